@@ -1,0 +1,98 @@
+//! Adds, replaces and removes declarations. This happens before any phrase is read, so everything
+//! that depends on a changed part sees the change.
+
+use crate::syntax::lexer::{Kind, Token, span_of};
+use crate::syntax::outline::{Annotated, Declaration, Edit, Keyword};
+use crate::syntax::source::{Parsed, Problem, Sources, fail};
+
+pub fn apply(existing: &mut Vec<Declaration>, mut new: Declaration, sources: &Sources) -> Parsed<()> {
+    if new.keyword == Keyword::Clause {
+        return edit_clause(existing, new);
+    }
+    if new.keyword == Keyword::Example && new.name.text.is_empty() {
+        let number = |old: &Declaration| old.name.text.strip_prefix("example-")?.parse::<usize>().ok();
+        let count = existing.iter().filter(|old| old.keyword == Keyword::Example).count();
+        new.name.text = format!("example-{}", existing.iter().filter_map(number).fold(count, usize::max) + 1);
+    }
+    let is_statement = |keyword| matches!(keyword, Keyword::Theorem | Keyword::Example);
+    let is_kin =
+        |old: &Declaration| old.keyword == new.keyword || (is_statement(old.keyword) && is_statement(new.keyword));
+    let found = existing.iter().position(|old| is_kin(old) && old.name.text == new.name.text);
+    let (word, name) = (new.keyword.word(), &new.name);
+    let builds_on_old = new.items.iter().position(Annotated::is_ellipsis);
+    match (found, new.edit, builds_on_old) {
+        (None, Edit::Add, None) => existing.push(new),
+        (None, ..) => {
+            let known = existing.iter().filter(|old| is_kin(old)).map(|old| old.name.text.as_str());
+            let problem = Problem::new(
+                name.span,
+                format!("unknown {word} `{}`; expected one that was declared earlier", name.text),
+            );
+            return Err(problem.suggest(&name.text, known));
+        }
+        (Some(at), Edit::Remove, _) if new.items.is_empty() => drop(existing.remove(at)),
+        (Some(at), Edit::Remove, _) => new.items.iter().try_for_each(|item| remove_item(&mut existing[at], item))?,
+        (Some(at), _, Some(ellipsis)) => {
+            new.items.splice(ellipsis..=ellipsis, std::mem::take(&mut existing[at].items));
+            existing[at].items = new.items;
+        }
+        (Some(at), Edit::Replace, None) => existing[at] = new,
+        (Some(at), Edit::Add, None) => {
+            let problem = Problem::new(
+                name.span,
+                format!("{word} `{}` is already defined; expected a new name, or `replace {word}`", name.text),
+            );
+            let problem = problem.note(format!("the first is at {}", sources.place(existing[at].name.span)));
+            let can_grow =
+                matches!(new.keyword, Keyword::Syntax | Keyword::Subset | Keyword::Context | Keyword::Function);
+            return Err(if can_grow {
+                problem.note("to add to it, write `...` where its present alternatives go")
+            } else {
+                problem
+            });
+        }
+    }
+    Ok(())
+}
+
+/// The text of a phrase without spaces or subscripts, so that `e + e` finds `e1 + e2`.
+pub fn shape(tokens: &[Token]) -> String {
+    let stem = |token: &Token| match token.kind {
+        Kind::Word => token.text.trim_end_matches(|c: char| c.is_ascii_digit() || c == '\'').to_string(),
+        _ => token.text.clone(),
+    };
+    tokens.iter().map(stem).collect::<Vec<_>>().join(" ")
+}
+
+/// The position in `items` of the one written as `wanted`.
+pub fn find_item(items: &[Annotated], wanted: &[Token]) -> Parsed<usize> {
+    let exact =
+        |item: &Annotated| item.phrase.iter().map(|token| &token.text).eq(wanted.iter().map(|token| &token.text));
+    let found =
+        items.iter().position(exact).or_else(|| items.iter().position(|item| shape(&item.phrase) == shape(wanted)));
+    found.ok_or_else(|| Problem::new(span_of(wanted), "expected one of the alternatives, written as it was declared"))
+}
+
+fn remove_item(from: &mut Declaration, item: &Annotated) -> Parsed<()> {
+    from.items.remove(find_item(&from.items, &item.phrase)?);
+    Ok(())
+}
+
+/// `replace clause lookup.2` and `remove clause lookup.2`.
+fn edit_clause(existing: &mut [Declaration], edit: Declaration) -> Parsed<()> {
+    let (function, number) = edit.name.text.rsplit_once('.').unwrap_or(("", ""));
+    let function = existing.iter_mut().find(|old| old.keyword == Keyword::Function && old.name.text == function);
+    let (Some(function), Ok(number), Edit::Replace | Edit::Remove) = (function, number.parse::<usize>(), edit.edit)
+    else {
+        return fail(
+            edit.name.span,
+            "expected `replace clause` or `remove clause`, then a function and a number, as in `lookup.2`",
+        );
+    };
+    if !(1..=function.items.len()).contains(&number) {
+        return fail(edit.name.span, format!("expected a clause number from 1 to {}", function.items.len()));
+    }
+    let replacement = (edit.edit == Edit::Replace).then(|| Annotated { phrase: edit.body, annotations: Vec::new() });
+    function.items.splice(number - 1..number, replacement);
+    Ok(())
+}

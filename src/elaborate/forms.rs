@@ -1,0 +1,223 @@
+//! Adds the language's own forms to the user's grammar: parentheses, metavariables, substitution,
+//! plugging, sequences, arithmetic and formulas.
+
+use super::{Language, Restriction};
+use crate::calculus::Span;
+use crate::syntax::grammar::{Category, ClassId, Leaf, Symbol};
+use crate::syntax::source::Parsed;
+use crate::syntax::template::{ATOMIC, LOOSEST, Level};
+use crate::syntax::tree::{Form, Operator};
+use crate::term::{Sort, SortKind};
+
+const POSTFIX: Level = ATOMIC - 1;
+
+const QUANTIFIER: Level = 2;
+const IFF: Level = 4;
+const OR: Level = 6;
+const AND: Level = 8;
+const NOT: Level = 10;
+
+const OPERATORS: [(&str, Operator); 5] = [
+    ("add", Operator::Add),
+    ("sub", Operator::Sub),
+    ("mul", Operator::Mul),
+    ("div", Operator::Div),
+    ("mod", Operator::Mod),
+];
+
+impl Language {
+    /// Adds a form with operands at its edges; which edges, `shape` shows.
+    fn add_operator(&mut self, category: Category, shape: &str, fillers: &[Symbol], form: Form, level: Level) {
+        let production = self.grammar.add_builtin(category, shape, fillers, form);
+        (production.level, production.opens_left, production.opens_right) =
+            (level, shape.starts_with('$'), shape.ends_with('$'));
+    }
+
+    pub(super) fn add_builtin_forms(&mut self) {
+        for sort in self.calculus.signature.sorts() {
+            if !matches!(self.calculus.signature.sort(sort).kind, SortKind::List(_)) {
+                self.add_sort_forms(sort);
+            }
+        }
+        (0..self.grammar.classes.len()).for_each(|class| self.add_class_forms(class));
+        self.add_integer_forms();
+        self.add_connectives();
+    }
+
+    fn add_sort_forms(&mut self, sort: Sort) {
+        let (own, term) = (Category::Term(sort), self.grammar.term(sort));
+        let grammar = &mut self.grammar;
+        grammar.add_builtin(own.clone(), "( $ )", &[term], Form::Group);
+        grammar.add_builtin(own.clone(), "$", &[Symbol::Leaf(Leaf::Unknown)], Form::Unknown(sort));
+        grammar.add_builtin(own.clone(), "$", &[Symbol::Leaf(Leaf::Wildcard)], Form::Wildcard(sort));
+        grammar.add_builtin(Category::AnyTerm, "$", &[term], Form::Group);
+        grammar.add_builtin(Category::Formula, "$ = $", &[term, term], Form::Equal);
+        grammar.add_builtin(Category::Formula, "$ != $", &[term, term], Form::Differ);
+        let signature = &self.calculus.signature;
+        if signature.is_names(sort) {
+            grammar.add_builtin(own.clone(), "$", &[Symbol::Leaf(Leaf::Name(sort))], Form::Name(sort));
+            let any = grammar.slot(Category::AnyTerm, LOOSEST);
+            grammar.add_builtin(Category::Formula, "$ # $", &[term, any], Form::NotFreeIn);
+            grammar.add_builtin(Category::Formula, "$ not free in $", &[term, any], Form::NotFreeIn);
+            grammar.add_builtin(Category::Formula, "$ free in $", &[term, any], Form::FreeIn);
+            grammar.add_builtin(Category::Formula, "$ fresh", &[term], Form::New);
+        }
+        if signature.sort(sort).kind != SortKind::Syntax {
+            return;
+        }
+        let inner = signature.sort(sort).contains.clone();
+        let names: Vec<Sort> = inner.iter().copied().filter(|&name| signature.is_names(name)).collect();
+        let pairs = names.iter().flat_map(|&name| inner.iter().map(move |&value| (name, value)));
+        for (name, value) in pairs.filter(|&(name, value)| self.injects(name, value)).collect::<Vec<_>>() {
+            let fillers = [self.grammar.slot(own.clone(), POSTFIX), self.grammar.term(name), self.grammar.term(value)];
+            self.add_operator(own.clone(), "$ [ $ := $ ]", &fillers, Form::Substitute(sort), POSTFIX);
+        }
+    }
+
+    /// Whether a lone `inner` is also a term of sort `outer`.
+    fn injects(&self, inner: Sort, outer: Sort) -> bool {
+        let signature = &self.calculus.signature;
+        let mut productions = signature.sort(outer).ctors.iter().map(|&ctor| signature.ctor(ctor));
+        inner == outer || productions.any(|info| info.is_injection && self.injects(inner, info.args[0]))
+    }
+
+    fn add_class_forms(&mut self, class: ClassId) {
+        let sort = self.grammar.class(class).sort;
+        let index = |&sort: &Sort| if sort == Sort::INTEGER { Category::Index } else { Category::Term(sort) };
+        let indices: Vec<Category> = self.index_sorts(class).iter().map(index).collect();
+        let indices: Vec<Symbol> = indices.into_iter().map(|category| self.grammar.slot(category, LOOSEST)).collect();
+        let shape =
+            if indices.is_empty() { "$".into() } else { format!("$ ( {} )", vec!["$"; indices.len()].join(" , ")) };
+        let grammar = &mut self.grammar;
+        let meta = [&[Symbol::Leaf(Leaf::Meta(class))], &indices[..]].concat();
+        grammar.add_builtin(Category::Term(sort), &shape, &meta, Form::Meta(class));
+        grammar.add_builtin(Category::Variable, &shape, &meta, Form::Meta(class));
+        match self.restrictions[&class] {
+            Restriction::Subset(_) => {
+                let fillers = [&[grammar.term(sort), Symbol::Leaf(Leaf::ClassName(class))], &indices[..]].concat();
+                grammar.add_builtin(Category::Formula, &format!("$ is {shape}"), &fillers, Form::Is(class));
+                grammar.add_builtin(Category::Formula, &format!("$ is not {shape}"), &fillers, Form::IsNot(class));
+            }
+            Restriction::Context { split, hole } => {
+                let whole = self.calculus.predicate(split).sorts[0];
+                grammar.add_builtin(Category::Context(class), &shape, &meta, Form::Meta(class));
+                let context = grammar.slot(Category::Context(class), LOOSEST);
+                let (filler, inner) = (grammar.term(hole), grammar.term(self.contexts[&hole]));
+                grammar.add_builtin(Category::Term(whole), "$ [ $ ]", &[context, filler], Form::Plug(whole));
+                grammar.add_builtin(Category::Term(sort), "$ [ $ ]", &[context, inner], Form::Compose(sort));
+                let empty = Form::Ctor(self.calculus.signature.sort(self.contexts[&hole]).ctors[0]);
+                if grammar.productions.iter().all(|production| production.form != empty) {
+                    for shape in ["[ ]", "□", "[ . ]", "[ · ]"] {
+                        grammar.add_builtin(Category::Term(self.contexts[&hole]), shape, &[], empty);
+                    }
+                }
+            }
+            Restriction::None | Restriction::Natural => {}
+        }
+    }
+
+    fn add_integer_forms(&mut self) {
+        let grammar = &mut self.grammar;
+        let (own, integer) = (Category::Term(Sort::INTEGER), grammar.term(Sort::INTEGER));
+        grammar.add_builtin(own.clone(), "$", &[Symbol::Leaf(Leaf::Integer)], Form::Integer);
+        for (word, operator) in OPERATORS {
+            // A user's own `add(…)` takes precedence.
+            grammar
+                .add_builtin(own.clone(), &format!("{word} ( $ , $ )"), &[integer, integer], Form::Compute(operator))
+                .cost = 4;
+        }
+        for (sign, form) in
+            [("<", Form::Less), ("<=", Form::LessOrEqual), (">", Form::Greater), (">=", Form::GreaterOrEqual)]
+        {
+            grammar.add_builtin(Category::Formula, &format!("$ {sign} $"), &[integer, integer], form);
+        }
+        let index = grammar.slot(Category::Index, LOOSEST);
+        grammar.add_builtin(Category::Index, "$", &[integer], Form::Group);
+        grammar.add_builtin(Category::Index, "$ + $", &[index, integer], Form::Compute(Operator::Add));
+        grammar.add_builtin(Category::Index, "$ - $", &[index, integer], Form::Compute(Operator::Sub));
+    }
+
+    fn add_connectives(&mut self) {
+        let grammar = &mut self.grammar;
+        let [any, or, and, not] = [LOOSEST, OR, AND, NOT].map(|level| grammar.slot(Category::Formula, level));
+        let (variable, variables) =
+            (grammar.slot(Category::Variable, LOOSEST), grammar.slot(Category::Variables, LOOSEST));
+        let (term, atom) = (grammar.slot(Category::AnyTerm, LOOSEST), grammar.slot(Category::Formula, POSTFIX));
+        grammar.add_builtin(Category::Variables, "$", &[variable], Form::Variables);
+        grammar.add_builtin(Category::Variables, "$ , $", &[variables, variable], Form::Variables);
+        grammar.add_builtin(Category::Formula, "( $ )", &[any], Form::Group);
+        grammar.add_builtin(Category::Formula, "$ is closed", &[term], Form::Closed);
+        let operators = [
+            ("if $ then $", vec![any, any], Form::Implies, QUANTIFIER),
+            ("exists $ . $", vec![variables, any], Form::Exists, QUANTIFIER),
+            ("exists unique $ . $", vec![variables, any], Form::Unique, QUANTIFIER),
+            ("forall $ . $", vec![variables, any], Form::Forall, QUANTIFIER),
+            ("$ iff $", vec![or, or], Form::Iff, IFF),
+            ("$ or $", vec![or, and], Form::Or, OR),
+            ("$ and $", vec![and, not], Form::And, AND),
+            ("not $", vec![not], Form::Not, NOT),
+            ("$ ...", vec![atom], Form::Repeat, POSTFIX),
+        ];
+        for (shape, fillers, form, level) in operators {
+            self.add_operator(Category::Formula, shape, &fillers, form, level);
+        }
+    }
+
+    /// The forms of a sequence of sort `list` written with `separator`.
+    pub(super) fn add_items(&mut self, list: Sort, separator: &str) -> Symbol {
+        let category = Category::Items(list, separator.into());
+        let is_new = self.grammar.find_category(&category).is_none();
+        let items = self.grammar.slot(category.clone(), LOOSEST);
+        if let (true, SortKind::List(sort)) = (is_new, self.calculus.signature.sort(list).kind) {
+            let item = self.item_symbol(list, sort, separator);
+            self.grammar.add_builtin(category.clone(), "$", &[item], Form::Sequence(list)).cost = 1;
+            self.add_separated(category.clone(), [items, item], separator, Form::Sequence(list));
+            if !separator.is_empty() {
+                let trailing = self.grammar.terminal(separator, None);
+                self.grammar.add_builtin(category, "$ $", &[item, trailing], Form::Sequence(list));
+            }
+        }
+        items
+    }
+
+    /// One item, or an item followed by `...`. Without a separator, items must be atomic.
+    fn item_symbol(&mut self, list: Sort, sort: Sort, separator: &str) -> Symbol {
+        let category = Category::Item(list, separator.into());
+        if self.grammar.find_category(&category).is_none() {
+            let term = self.grammar.slot(Category::Term(sort), if separator.is_empty() { POSTFIX } else { LOOSEST });
+            self.grammar.add_builtin(category.clone(), "$", &[term], Form::Group);
+            self.grammar.add_builtin(category.clone(), "$ ...", &[term], Form::Repeat);
+            if !separator.is_empty() {
+                let between = self.grammar.terminal(separator, None);
+                self.grammar.add_builtin(category.clone(), "$ $ ...", &[term, between], Form::Repeat);
+            }
+        }
+        self.grammar.slot(category, LOOSEST)
+    }
+
+    fn add_separated(&mut self, category: Category, [before, last]: [Symbol; 2], separator: &str, form: Form) {
+        if separator.is_empty() {
+            self.grammar.add_builtin(category, "$ $", &[before, last], form);
+        } else {
+            let between = self.grammar.terminal(separator, None);
+            self.grammar.add_builtin(category, "$ $ $", &[before, between, last], form);
+        }
+    }
+
+    /// The forms of a sequence in which exactly one item has the hole.
+    pub(super) fn add_context_items(&mut self, list: Sort, context: Sort, separator: &str, span: Span) -> Parsed<()> {
+        let category = Category::Items(context, separator.into());
+        if let (None, SortKind::List(sort)) =
+            (self.grammar.find_category(&category), self.calculus.signature.sort(list).kind)
+        {
+            let holed = Category::Term(self.context_sort(sort, span)?);
+            let holed = self.grammar.slot(holed, if separator.is_empty() { POSTFIX } else { LOOSEST });
+            let (plain, item) = (self.add_items(list, separator), self.item_symbol(list, sort, separator));
+            let own = self.grammar.slot(category.clone(), LOOSEST);
+            self.grammar.add_builtin(category.clone(), "$", &[holed], Form::Sequence(context)).cost = 1;
+            self.add_separated(category.clone(), [plain, holed], separator, Form::Sequence(context));
+            self.add_separated(category, [own, item], separator, Form::Sequence(context));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,137 @@
+//! Follows `extends` and `import` from file to file.
+
+use std::path::{Path, PathBuf};
+
+use super::extend;
+use crate::syntax::grammar::ModuleId;
+use crate::syntax::lexer::{Kind, Token, span_of, tokenize};
+use crate::syntax::outline::{Declaration, Edit, Keyword, declarations};
+use crate::syntax::source::{Parsed, Problem, Sources, Span, fail, read_text};
+
+const MAX_IMPORT_DEPTH: usize = 64;
+
+/// The declarations of a file, merged with those of the files that it extends.
+#[derive(Default)]
+pub struct ModuleSource {
+    pub name: String,
+    /// What the names of its rules and functions start with: `F.` if it was imported as `F`.
+    pub prefix: String,
+    pub declarations: Vec<Declaration>,
+    pub imports: Vec<(String, ModuleId)>,
+}
+
+impl ModuleSource {
+    pub fn all(&self, keyword: Keyword) -> impl Iterator<Item = &Declaration> {
+        self.declarations.iter().filter(move |declaration| declaration.keyword == keyword)
+    }
+}
+
+struct Loader<'s> {
+    sources: &'s mut Sources,
+    modules: Vec<(PathBuf, ModuleSource)>,
+    /// The files being read, outermost first.
+    open: Vec<PathBuf>,
+}
+
+/// Every module that the file needs, each after its imports. The file's own is last.
+pub fn modules(sources: &mut Sources, path: &Path, text: &str) -> Parsed<Vec<ModuleSource>> {
+    let mut loader = Loader { sources, modules: Vec::new(), open: Vec::new() };
+    let root = loader.read(path, text, "")?;
+    Ok(loader.modules.into_iter().map(|(_, module)| module).chain([root]).collect())
+}
+
+fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.into())
+}
+
+impl Loader<'_> {
+    fn read(&mut self, path: &Path, text: &str, prefix: &str) -> Parsed<ModuleSource> {
+        let file = self.sources.add(path, text);
+        let mut declarations = declarations(&tokenize(text, file, 0)?)?.into_iter();
+        let header = match declarations.next() {
+            Some(header) if header.keyword == Keyword::Calculus && header.edit == Edit::Add => header,
+            other => {
+                return fail(
+                    other.map_or(Span { file, start: 0, end: 0 }, |first| first.name.span),
+                    "expected `calculus NAME` first",
+                );
+            }
+        };
+        self.open.push(identity(path));
+        let mut module = match &header.head.phrase[..] {
+            [] => ModuleSource { prefix: prefix.into(), ..ModuleSource::default() },
+            [word, base] if word.is("extends") => {
+                let base_path = self.resolve(path, base)?;
+                self.read_other(&base_path, base.span, prefix)?
+            }
+            other => return fail(span_of(other), "expected `extends \"FILE\"` or a new line"),
+        };
+        module.name = header.name.text;
+        module.declarations.retain(|inherited| inherited.keyword != Keyword::Expect);
+        for declaration in declarations {
+            match declaration.keyword {
+                Keyword::Calculus => return fail(declaration.name.span, "expected only one `calculus` line in a file"),
+                Keyword::Import => self.import(path, &declaration, &mut module)?,
+                _ => extend::apply(&mut module.declarations, declaration, self.sources)?,
+            }
+        }
+        self.open.pop();
+        Ok(module)
+    }
+
+    fn import(&mut self, from: &Path, declaration: &Declaration, into: &mut ModuleSource) -> Parsed<()> {
+        let (file, alias) = match &declaration.head.phrase[..] {
+            [file, word, alias] if word.is("as") && alias.kind == Kind::Word && declaration.edit != Edit::Remove => {
+                (file, alias)
+            }
+            other => return fail(span_of(other), "expected `import \"FILE\" as NAME`"),
+        };
+        let is_taken = into.imports.iter().any(|(known, _)| *known == alias.text);
+        match (is_taken, declaration.edit) {
+            (true, Edit::Add) => {
+                return fail(
+                    alias.span,
+                    format!("`{}` is already imported; expected another name, or `replace import`", alias.text),
+                );
+            }
+            (false, Edit::Replace) => {
+                return fail(alias.span, format!("there is no import `{}` to replace", alias.text));
+            }
+            _ => into.imports.retain(|(known, _)| *known != alias.text),
+        }
+        let path = self.resolve(from, file)?;
+        let id = match self.modules.iter().position(|(known, _)| *known == identity(&path)) {
+            Some(id) => id,
+            None => {
+                let module = self.read_other(&path, file.span, &format!("{}{}.", into.prefix, alias.text))?;
+                self.modules.push((identity(&path), module));
+                self.modules.len() - 1
+            }
+        };
+        into.imports.push((alias.text.clone(), id));
+        Ok(())
+    }
+
+    fn resolve(&self, from: &Path, file: &Token) -> Parsed<PathBuf> {
+        if file.kind != Kind::Quoted {
+            return fail(file.span, "expected a file name in double quotes");
+        }
+        let path = from.parent().unwrap_or(Path::new("")).join(&file.text);
+        if let Some(start) = self.open.iter().position(|open| *open == identity(&path)) {
+            let name = |path: &PathBuf| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+            let cycle: Vec<String> = self.open[start..].iter().chain([&path]).map(name).collect();
+            let problem = Problem::new(file.span, format!("cycle of imports: {}", cycle.join(" -> ")));
+            return Err(problem.note("expected a file that does not lead back to this one"));
+        }
+        if self.open.len() >= MAX_IMPORT_DEPTH {
+            return fail(file.span, format!("files may import and extend each other at most {MAX_IMPORT_DEPTH} deep"));
+        }
+        Ok(path)
+    }
+
+    fn read_other(&mut self, path: &Path, mention: Span, prefix: &str) -> Parsed<ModuleSource> {
+        let text = read_text(path)
+            .map_err(|cause| Problem::new(mention, format!("cannot read {}: {cause}", path.display())))?;
+        self.read(path, &text, prefix)
+    }
+}

@@ -1,0 +1,141 @@
+//! Turns rule files into a [`Calculus`], and keeps what is needed to read and print its phrases.
+
+mod contexts;
+mod extend;
+mod forms;
+mod functions;
+mod helpers;
+mod load;
+mod lower;
+mod phrases;
+mod prepare;
+mod productions;
+mod relations;
+mod statements;
+mod subsets;
+mod vocabulary;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::calculus::{Calculus, Dependencies, Pred};
+use crate::error::Error;
+use crate::syntax::grammar::{ClassId, Grammar, ModuleId};
+use crate::syntax::outline::Keyword;
+use crate::syntax::print::{Notation, Printer};
+use crate::syntax::source::{Parsed, Problem, Sources};
+use crate::syntax::template::Template;
+use crate::syntax::tree::Tree;
+use crate::term::{Ctor, Sort};
+use helpers::Helper;
+use load::ModuleSource;
+pub use phrases::Question;
+
+/// What a metavariable's stem says about its values, beyond their sort.
+#[derive(Clone, Debug)]
+enum Restriction {
+    None,
+    Natural,
+    Subset(Pred),
+    Context { split: Pred, hole: Sort },
+}
+
+#[derive(Clone, Debug)]
+struct Abbreviation {
+    parameters: Vec<String>,
+    body: Arc<Tree>,
+    sort: Sort,
+}
+
+/// A calculus together with its notation and its sources.
+#[derive(Clone, Debug, Default)]
+pub struct Language {
+    pub calculus: Calculus,
+    pub sources: Sources,
+    pub notation: Notation,
+    /// The notation of each judgment and function, and the module that declares it.
+    pub templates: FxHashMap<Pred, (Template, ModuleId)>,
+    grammar: Grammar,
+    /// The module of the file that was asked for; the others are its imports.
+    root: ModuleId,
+    restrictions: FxHashMap<ClassId, Restriction>,
+    abbreviations: Vec<Abbreviation>,
+    lists: FxHashMap<Sort, Sort>,
+    contexts: FxHashMap<Sort, Sort>,
+    /// For each frame: the production that it is made from, and the position of its hole.
+    frames: FxHashMap<Ctor, (Ctor, usize)>,
+    helpers: FxHashMap<Helper, Pred>,
+    /// Makes the names that elaboration invents differ.
+    serial: u32,
+}
+
+impl Language {
+    pub fn load(path: &Path) -> Result<Language, Error> {
+        let text = crate::syntax::source::read_text(path).map_err(|cause| Error::io("read", path, &cause))?;
+        Language::from_text(path, &text)
+    }
+
+    /// Reads `text` as if it were the file at `path`.
+    pub fn from_text(path: &Path, text: &str) -> Result<Language, Error> {
+        let mut language = Language::default();
+        let modules = load::modules(&mut language.sources, path, text);
+        match modules.and_then(|modules| language.elaborate(&modules)) {
+            Ok(()) => Ok(language),
+            Err(problem) => Err(language.error(&problem)),
+        }
+    }
+
+    pub fn error(&self, problem: &Problem) -> Error {
+        Error::rendered(self.sources.render(problem))
+    }
+
+    /// The file that was asked for.
+    pub fn path(&self) -> &Path {
+        &self.sources.file(0).path
+    }
+
+    pub fn printer(&self) -> Printer<'_> {
+        Printer::new(&self.calculus.signature, &self.notation, &self.grammar, self.root)
+    }
+
+    /// Notation comes first, from all modules, so that declarations may stand in any order.
+    fn elaborate(&mut self, modules: &[ModuleSource]) -> Parsed<()> {
+        self.root = modules.len() - 1;
+        self.calculus.name = modules[self.root].name.clone();
+        for (module, source) in modules.iter().enumerate() {
+            self.declare_metavariables(module, source)?;
+            self.declare_productions(module, source)?;
+        }
+        self.finish_signature(modules)?;
+        let mut functions = Vec::new();
+        for (module, source) in modules.iter().enumerate() {
+            self.declare_judgments(module, source)?;
+            for declaration in source.all(Keyword::Function) {
+                functions.push((module, declaration, self.declare_function(module, source, declaration)?));
+            }
+        }
+        self.add_builtin_forms();
+        for (module, source) in modules.iter().enumerate() {
+            source.all(Keyword::Define).try_for_each(|declaration| self.declare_abbreviation(module, declaration))?;
+        }
+        for (module, declaration, function) in functions {
+            self.elaborate_function(module, declaration, function)?;
+        }
+        for (module, source) in modules.iter().enumerate() {
+            source.all(Keyword::Subset).try_for_each(|declaration| self.elaborate_subset(module, declaration))?;
+            self.elaborate_contexts(module, source)?;
+            source.all(Keyword::Rule).try_for_each(|declaration| self.elaborate_rule(module, source, declaration))?;
+        }
+        self.elaborate_statements(&modules[self.root])?;
+        match Dependencies::of(&self.calculus).unstratified(&self.calculus) {
+            None => Ok(()),
+            Some((_, premise)) => Err(Problem::new(
+                premise.span,
+                "negation is not stratified: this denies something that depends on its own rule",
+            )
+            .note("expected a negated judgment that can be decided without the one being defined")),
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! Reads and writes single phrases of a loaded language: queries, terms and judgments.
+
+use std::sync::Arc;
+
+use super::Language;
+use super::lower::{Flow, Lowering};
+use super::prepare::{UNIQUE, free_variables};
+use crate::calculus::{Pred, PredKind, Premise, Query, Relation, Span};
+use crate::error::Error;
+use crate::syntax::earley::{self, Dialect};
+use crate::syntax::grammar::{Category, ModuleId};
+use crate::syntax::lexer::{Token, span_of, tokenize};
+use crate::syntax::print::Printer;
+use crate::syntax::source::{Parsed, Problem, fail};
+use crate::syntax::tree::{Form, Tree};
+use crate::term::{Sort, Term, Var};
+
+/// A concrete formula, and its `?` unknowns in the order in which they are written.
+#[derive(Clone, Debug)]
+pub struct Question {
+    pub query: Query,
+    pub unknowns: Vec<Var>,
+}
+
+impl Language {
+    pub(super) fn parse(
+        &self,
+        module: ModuleId,
+        dialect: Dialect,
+        start: &Category,
+        tokens: &[Token],
+    ) -> Parsed<Arc<Tree>> {
+        earley::parse(&self.grammar, module, dialect, start, tokens)
+    }
+
+    /// Makes `text` a source of its own, so that messages can point into it.
+    pub fn argument(&mut self, text: &str) -> Parsed<Vec<Token>> {
+        let file = self.sources.add("<argument>", text);
+        let tokens = tokenize(text, file, 0)?;
+        if tokens.is_empty() {
+            fail(Span { file, start: 0, end: 0 }, "expected a phrase, found nothing")
+        } else {
+            Ok(tokens)
+        }
+    }
+
+    pub fn question(&mut self, text: &str) -> Result<Question, Error> {
+        self.argument(text).and_then(|tokens| self.concrete_query(&tokens)).map_err(|problem| self.error(&problem))
+    }
+
+    fn concrete(&mut self, start: &Category, tokens: &[Token]) -> Parsed<Arc<Tree>> {
+        let tree = self.parse(self.root, Dialect::Concrete(&[]), start, tokens)?;
+        self.check_names(self.root, &tree)?;
+        Ok(self.prepare(&[tree], false).remove(0))
+    }
+
+    pub(super) fn concrete_query(&mut self, tokens: &[Token]) -> Parsed<Question> {
+        let tree = self.concrete(&Category::Formula, tokens)?;
+        let mut lowering = Lowering::new(self, std::slice::from_ref(&tree));
+        lowering.knowledge.outside_rule = true;
+        let mut premises = Vec::new();
+        lowering.formula(&tree, &mut premises)?;
+        let written = free_variables(&tree).into_iter().filter(|unknown| !unknown.text.contains(UNIQUE));
+        let unknowns = written.map(|unknown| lowering.var(&unknown)).collect::<Parsed<Vec<Var>>>()?;
+        let invented: Vec<Var> =
+            unknowns.iter().copied().filter(|var| lowering.knowledge.demanded.contains(var)).collect();
+        premises.splice(0..0, lowering.well_formed(&invented));
+        Ok(Question { query: Query { vars: lowering.vars, premises }, unknowns })
+    }
+
+    /// A term that may call functions: the query gives its only unknown the term's value.
+    pub fn expression(&mut self, tokens: &[Token], sort: Option<Sort>) -> Parsed<Question> {
+        let tree = self.concrete(&sort.map_or(Category::AnyTerm, Category::Term), tokens)?;
+        let mut open = None;
+        tree.visit(&mut |part| {
+            open = open.or(matches!(part.form, Form::Unknown(_) | Form::Wildcard(_)).then_some(part.span))
+        });
+        if let Some(span) = open {
+            return fail(span, "expected a term without unknowns");
+        }
+        let mut lowering = Lowering::new(self, std::slice::from_ref(&tree));
+        let mut premises = Vec::new();
+        let value = lowering.term(&tree, Flow::Build, &mut premises)?;
+        let result = lowering.temporary(lowering.language.sort_of(&tree));
+        let unknowns = crate::term::vars_of([&result]);
+        premises.push(lowering.premise(Relation::Equal, vec![result, value]));
+        Ok(Question { query: Query { vars: lowering.vars, premises }, unknowns })
+    }
+
+    /// A term written out in full, as in a stored derivation.
+    pub fn literal(&self, tokens: &[Token], sort: Sort) -> Parsed<Term> {
+        self.literal_term(&*self.parse(self.root, Dialect::Concrete(&[]), &Category::Term(sort), tokens)?)
+    }
+
+    /// The arguments of `judgment`, written out in full.
+    pub fn literal_judgment(&self, tokens: &[Token], judgment: Pred) -> Parsed<Vec<Term>> {
+        let tree = self.parse(self.templates[&judgment].1, Dialect::Concrete(&[]), &Category::Formula, tokens)?;
+        if tree.form != Form::Judgment(judgment.0) {
+            return fail(
+                span_of(tokens),
+                format!("expected a judgment of the form `{}`", self.calculus.predicate(judgment).name),
+            );
+        }
+        tree.parts.iter().map(|part| self.literal_term(part)).collect()
+    }
+
+    /// The declared judgment that `tokens` are an instance of.
+    pub fn judgment_of(&self, tokens: &[Token]) -> Parsed<Pred> {
+        match self.parse(self.root, Dialect::Concrete(&[]), &Category::Formula, tokens)?.form {
+            Form::Judgment(pred) if self.calculus.predicate(Pred(pred)).kind == PredKind::Judgment => Ok(Pred(pred)),
+            _ => fail(span_of(tokens), "expected one declared judgment"),
+        }
+    }
+
+    fn literal_term(&self, tree: &Tree) -> Parsed<Term> {
+        let unsuitable = || Problem::new(tree.span, "expected a term written out in full, with no unknowns or calls");
+        let parts = || tree.parts.iter().map(|part| self.literal_term(part)).collect::<Parsed<Vec<Term>>>();
+        match tree.form {
+            Form::Name(sort) => Ok(Term::Name(crate::term::Name::spelled(sort, &tree.text))),
+            Form::Integer => tree.text.parse().map(Term::Int).map_err(|_| unsuitable()),
+            Form::Ctor(ctor) => Ok(Term::node(ctor, parts()?)),
+            Form::Abbreviation(_) => self.literal_term(&self.expanded_once(tree)),
+            Form::Sequence(sort) => {
+                let list = match self.calculus.signature.sort(sort).kind {
+                    crate::term::SortKind::Context(list) => list,
+                    _ => sort,
+                };
+                let hole = tree.parts.iter().position(|part| list != sort && self.is_context(part));
+                let ctors = &self.calculus.signature.sort(list).ctors;
+                let cons = |at: usize| {
+                    hole.filter(|&hole| at <= hole).map_or(ctors[1], |hole| self.list_frame(list, at == hole).1)
+                };
+                let items = parts()?.into_iter().enumerate().rev();
+                Ok(items
+                    .fold(Term::node(ctors[0], Vec::new()), |rest, (at, item)| Term::node(cons(at), vec![item, rest])))
+            }
+            _ => Err(unsuitable()),
+        }
+    }
+
+    /// An abbreviation's body for the arguments in `tree`; the place of use keeps its names apart.
+    fn expanded_once(&self, tree: &Tree) -> Arc<Tree> {
+        self.instantiate(tree, &format!("{UNIQUE}at{}", tree.span.start), false)
+    }
+
+    /// Prints a term so that it reads back as itself, with more parentheses if need be.
+    pub fn show_term(&self, printer: &mut Printer, term: &Term) -> String {
+        let Some(sort) = self.calculus.signature.sort_of(term) else { return printer.term(term) };
+        self.unambiguously(
+            printer,
+            std::slice::from_ref(term),
+            |printer| printer.term(term),
+            |tokens| Ok(vec![self.literal(tokens, sort)?]),
+        )
+    }
+
+    pub fn show_judgment(&self, printer: &mut Printer, pred: Pred, args: &[Term]) -> String {
+        let template = &self.templates[&pred].0;
+        self.unambiguously(
+            printer,
+            args,
+            |printer| printer.phrase(template, args),
+            |tokens| self.literal_judgment(tokens, pred),
+        )
+    }
+
+    fn unambiguously(
+        &self,
+        printer: &mut Printer,
+        terms: &[Term],
+        print: impl Fn(&mut Printer) -> String,
+        read: impl Fn(&[Token]) -> Parsed<Vec<Term>>,
+    ) -> String {
+        let plain = print(printer);
+        let reads_back = |text: &str, printer: &Printer| {
+            let tokens = tokenize(text, 0, 0).ok().filter(|tokens| !tokens.is_empty());
+            tokens.and_then(|tokens| read(&tokens).ok()).is_some_and(|read| {
+                read.iter()
+                    .zip(terms)
+                    .all(|(read, term)| self.calculus.signature.alpha_equal(read, &printer.as_read(term)))
+            })
+        };
+        if !terms.iter().all(Term::is_ground) || reads_back(&plain, printer) {
+            return plain;
+        }
+        printer.cautious = true;
+        let careful = print(printer);
+        printer.cautious = false;
+        if reads_back(&careful, printer) { careful } else { plain }
+    }
+
+    /// A core premise in the user's notation, as far as it has one.
+    pub fn show_premise(&self, printer: &mut Printer, premise: &Premise) -> String {
+        printer.introduce(&premise.args);
+        let args: Vec<String> = premise.args.iter().map(|arg| self.show_term(printer, arg)).collect();
+        let infix = |sign: &str| format!("{} {sign} {}", args[0], args[1]);
+        match premise.relation {
+            Relation::Holds(pred) => {
+                let predicate = self.calculus.predicate(pred);
+                match predicate.kind {
+                    PredKind::Judgment | PredKind::Closure { .. } => self.show_judgment(printer, pred, &premise.args),
+                    PredKind::Function => format!(
+                        "{} = {}",
+                        printer.phrase(&self.templates[&pred].0, &premise.args),
+                        args[args.len() - 1]
+                    ),
+                    PredKind::Subset if args.len() == 1 => format!("{} is {}", args[0], predicate.name),
+                    PredKind::Subset => format!("{} is {}({})", args[0], predicate.name, args[1..].join(", ")),
+                    PredKind::Split => format!("{} = {}[{}]", args[0], predicate.name, args[3]),
+                    PredKind::Connective | PredKind::Helper => self.sources.excerpt(premise.span),
+                }
+            }
+            Relation::Equal => infix("="),
+            Relation::Differ => infix("!="),
+            Relation::Fresh => infix("#"),
+            Relation::Less => infix("<"),
+            Relation::LessOrEqual => infix("<="),
+            Relation::Closed => format!("{} is closed", args[0]),
+            Relation::Substitute => format!("({})[{} := {}] = {}", args[0], args[1], args[2], args[3]),
+            Relation::Compute(operation) => {
+                format!("{}({}, {}) = {}", format!("{operation:?}").to_lowercase(), args[0], args[1], args[2])
+            }
+            Relation::Fails(_) | Relation::NewName => self.sources.excerpt(premise.span),
+        }
+    }
+}

@@ -1,0 +1,166 @@
+//! The trusted kernel. It checks derivations node by node, and counterexamples against their
+//! theorem. What has no node (side conditions, negative facts) it settles by its own plain search.
+//!
+//! It imports only `term` and `calculus`, and prefers being obviously right to being fast.
+#![forbid(unsafe_code)]
+
+mod builtins;
+mod search;
+mod unify;
+
+use crate::calculus::{Calculus, Derivation, Instance, Mode, PredKind, Premise, Query, Span, Theorem};
+use crate::term::{SortKind, Term, Var};
+use search::Search;
+
+/// Steps allowed for one node or one negative fact.
+pub const FUEL: u64 = 3_000_000;
+
+/// What a search found out.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Answer<T> {
+    Yes(T),
+    /// The search failed finitely.
+    No,
+    /// The search was cut short. This is not a failure.
+    Unknown,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Fault {
+    UnknownRule,
+    /// A term has unknowns, or does not belong to its sort.
+    IllFormed,
+    /// The node is no instance of its rule, with its children as the premises.
+    NoInstance,
+    /// The derivations do not establish the theorem's hypotheses (and conclusion, for a witness).
+    Unsupported,
+    ConclusionHolds,
+    Unsettled,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Rejection {
+    /// The way to the offending node: its root, then the child to take at each level.
+    /// Empty if the fault is in no node.
+    pub path: Vec<usize>,
+    pub fault: Fault,
+}
+
+impl From<Fault> for Rejection {
+    fn from(fault: Fault) -> Rejection {
+        Rejection { path: Vec::new(), fault }
+    }
+}
+
+/// The first solution of `query`: a value for each variable, and the variables left in them.
+pub fn solve(calculus: &Calculus, query: &Query, fuel: u64) -> Answer<(Vec<Term>, Query)> {
+    let mut search = Search::new(calculus, fuel);
+    let values = search.instantiate(&query.vars, &[], &query.premises);
+    match search.prove(&query.premises, &values, None) {
+        Answer::Yes(()) => Answer::Yes(search.store.export(&values)),
+        Answer::No => Answer::No,
+        Answer::Unknown => Answer::Unknown,
+    }
+}
+
+/// Accepts if every node of every tree follows from its children by the rule that it names.
+pub fn check_derivations(calculus: &Calculus, trees: &[Derivation]) -> Result<(), Rejection> {
+    for (index, tree) in trees.iter().enumerate() {
+        let checked = check_node(calculus, tree).map_err(Rejection::from);
+        checked.and_then(|()| check_derivations(calculus, &tree.premises)).map_err(|mut rejection| {
+            rejection.path.insert(0, index);
+            rejection
+        })?;
+    }
+    Ok(())
+}
+
+/// Accepts if the derivations establish the hypotheses, and the conclusion fails finitely.
+pub fn check_counterexample(calculus: &Calculus, theorem: &Theorem, instance: &Instance) -> Result<(), Rejection> {
+    check_support(calculus, theorem, &theorem.hypotheses, instance)?;
+    match decide(calculus, theorem, &theorem.conclusion, instance, None) {
+        Answer::No => Ok(()),
+        Answer::Yes(()) => Err(Fault::ConclusionHolds.into()),
+        Answer::Unknown => Err(Fault::Unsettled.into()),
+    }
+}
+
+/// Accepts if the derivations establish the hypotheses and then the conclusion.
+pub fn check_witness(calculus: &Calculus, theorem: &Theorem, instance: &Instance) -> Result<(), Rejection> {
+    check_support(calculus, theorem, &[&theorem.hypotheses[..], &theorem.conclusion].concat(), instance)
+}
+
+/// Accepts if the derivations establish `query`.
+pub fn check_answer(calculus: &Calculus, query: &Query, derivations: &[Derivation]) -> Result<(), Rejection> {
+    let theorem = Theorem::stating(query.clone(), Span::default());
+    check_witness(calculus, &theorem, &Instance { values: Vec::new(), derivations: derivations.to_vec() })
+}
+
+fn check_support(
+    calculus: &Calculus,
+    theorem: &Theorem,
+    claims: &[Premise],
+    instance: &Instance,
+) -> Result<(), Rejection> {
+    let sorts: Vec<_> = theorem.universals.iter().map(|var| theorem.vars[var.index()].sort).collect();
+    if !well_sorted(calculus, &instance.values, &sorts) {
+        return Err(Fault::IllFormed.into());
+    }
+    check_derivations(calculus, &instance.derivations)?;
+    let answer = decide(calculus, theorem, claims, instance, Some(&instance.derivations));
+    Ok(accept(answer, Fault::Unsupported)?)
+}
+
+fn decide<'c>(
+    calculus: &'c Calculus,
+    theorem: &Theorem,
+    claims: &[Premise],
+    instance: &Instance,
+    evidence: Option<&'c [Derivation]>,
+) -> Answer<()> {
+    let mut search = Search::new(calculus, FUEL);
+    let given: Vec<(Var, Term)> = theorem.universals.iter().copied().zip(instance.values.iter().cloned()).collect();
+    let values = search.instantiate(&theorem.vars, &given, claims);
+    if let Some(evidence) = evidence {
+        search.offer_names(evidence.iter().flat_map(|tree| &tree.args).chain(&instance.values), []);
+    }
+    search.prove(claims, &values, evidence)
+}
+
+///   J1 … Jn are the children    the side conditions hold    the new names are new
+///   -----------------------------------------------------------------------------
+///                  J is an instance of the rule's conclusion
+fn check_node(calculus: &Calculus, node: &Derivation) -> Result<(), Fault> {
+    let judgment = calculus.predicate(node.judgment);
+    let rule = calculus.rules_of(node.judgment).find(|rule| rule.name == node.rule);
+    let rule = rule.filter(|_| judgment.kind == PredKind::Judgment).ok_or(Fault::UnknownRule)?;
+    let formed = |tree: &Derivation| well_sorted(calculus, &tree.args, &calculus.predicate(tree.judgment).sorts);
+    if !formed(node) || !node.premises.iter().all(formed) {
+        return Err(Fault::IllFormed);
+    }
+    let mut search = Search::new(calculus, FUEL);
+    let mentioned = node.premises.iter().flat_map(|child| &child.args).chain(&node.args);
+    search.offer_names(mentioned, judgment.args_in(Mode::In, &node.args));
+    accept(search.prove_by(rule, &node.args, &node.premises), Fault::NoInstance)
+}
+
+fn accept(answer: Answer<()>, otherwise: Fault) -> Result<(), Fault> {
+    match answer {
+        Answer::Yes(()) => Ok(()),
+        Answer::No => Err(otherwise),
+        Answer::Unknown => Err(Fault::Unsettled),
+    }
+}
+
+fn well_sorted(calculus: &Calculus, terms: &[Term], sorts: &[crate::term::Sort]) -> bool {
+    let signature = &calculus.signature;
+    terms.len() == sorts.len()
+        && terms.iter().zip(sorts).all(|(term, &sort)| {
+            signature.sort_of(term) == Some(sort)
+                && match term {
+                    Term::Node(node) => well_sorted(calculus, &node.args, &signature.ctor(node.ctor).args),
+                    Term::Name(_) => signature.sort(sort).kind == SortKind::Names,
+                    _ => true,
+                }
+        })
+}

@@ -1,0 +1,185 @@
+//! Unknowns, and unification up to the choice of bound names.
+
+use std::sync::Arc;
+
+use crate::calculus::{Query, VarInfo};
+use crate::term::{NameSupply, Node, Signature, Sort, Term, Var, vars_of};
+
+/// A term that has more nodes than this, written out, ends the search as unsettled.
+const MAX_NODES: usize = 1_000_000;
+
+pub struct Store<'c> {
+    pub signature: &'c Signature,
+    pub supply: NameSupply,
+    /// Unknowns below this index belong to an enclosing search, and a negation may not choose them.
+    pub barrier: usize,
+    /// The enclosing search's unknowns that this one would have had to choose.
+    pub blockers: Vec<Var>,
+    /// Something was cut short, so failure proves nothing.
+    pub incomplete: bool,
+    sorts: Vec<Sort>,
+    values: Vec<Option<Term>>,
+    trail: Vec<Var>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Mark {
+    pub unknowns: usize,
+    trail: usize,
+}
+
+impl<'c> Store<'c> {
+    pub fn new(signature: &'c Signature) -> Store<'c> {
+        Store {
+            signature,
+            supply: NameSupply::default(),
+            barrier: 0,
+            blockers: Vec::new(),
+            incomplete: false,
+            sorts: Vec::new(),
+            values: Vec::new(),
+            trail: Vec::new(),
+        }
+    }
+
+    pub fn unknown(&mut self, sort: Sort) -> Term {
+        self.sorts.push(sort);
+        self.values.push(None);
+        Term::Var(Var(self.values.len() as u32 - 1))
+    }
+
+    pub fn sort(&self, var: Var) -> Sort {
+        self.sorts[var.index()]
+    }
+
+    pub fn is_bound(&self, var: Var) -> bool {
+        self.values[var.index()].is_some()
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark { unknowns: self.values.len(), trail: self.trail.len() }
+    }
+
+    pub fn undo(&mut self, mark: Mark) {
+        for var in self.trail.drain(mark.trail..) {
+            self.values[var.index()] = None;
+        }
+        self.values.truncate(mark.unknowns);
+        self.sorts.truncate(mark.unknowns);
+    }
+
+    /// Follows bindings at the root only.
+    pub fn walk(&self, term: &Term) -> Term {
+        let mut term = term;
+        while let Term::Var(var) = term
+            && let Some(value) = &self.values[var.index()]
+        {
+            term = value;
+        }
+        term.clone()
+    }
+
+    pub fn resolve(&self, term: &Term) -> Term {
+        term.map_vars(&mut |var| self.values[var.index()].as_ref().map_or(Term::Var(var), |value| self.resolve(value)))
+    }
+
+    /// Whether `terms` are small enough to be traversed; sharing can make them exponentially large.
+    pub fn affordable(&self, terms: &[Term]) -> bool {
+        let mut pending: Vec<&Term> = terms.iter().collect();
+        for _ in 0..MAX_NODES {
+            match pending.pop() {
+                None => return true,
+                Some(Term::Var(var)) => pending.extend(&self.values[var.index()]),
+                Some(term) => pending.extend(term.args()),
+            }
+        }
+        false
+    }
+
+    /// `terms` resolved, with their remaining unknowns renumbered as the variables of a query.
+    pub fn export(&self, terms: &[Term]) -> (Vec<Term>, Query) {
+        let resolved: Vec<Term> = terms.iter().map(|term| self.resolve(term)).collect();
+        let left = vars_of(&resolved);
+        let mut renumber = |var| Term::Var(Var(left.iter().take_while(|&&other| other != var).count() as u32));
+        let vars = left.iter().map(|&var| VarInfo { name: String::new(), sort: self.sort(var) }).collect();
+        (resolved.iter().map(|term| term.map_vars(&mut renumber)).collect(), Query { vars, premises: Vec::new() })
+    }
+
+    /// The unknowns of the resolved `term` that could come to hold a name of a sort in `sorts`.
+    pub fn hiding_places(&self, term: &Term, sorts: &[Sort]) -> Vec<Var> {
+        let can_hide = |var: &Var| sorts.iter().any(|&sort| self.signature.can_contain(self.sort(*var), sort));
+        vars_of([term]).into_iter().filter(can_hide).collect()
+    }
+
+    /// False if the terms cannot be equal. Equations between binders that too little is known
+    /// about go to `postponed`.
+    pub fn unify(&mut self, left: &Term, right: &Term, postponed: &mut Vec<[Term; 2]>) -> bool {
+        match (self.walk(left), self.walk(right)) {
+            (Term::Var(a), Term::Var(b)) => a == b || self.bind(a.max(b), Term::Var(a.min(b))),
+            (Term::Var(var), term) | (term, Term::Var(var)) => !self.occurs(var, &term) && self.bind(var, term),
+            (Term::Node(a), Term::Node(b)) => {
+                Arc::ptr_eq(&a, &b) || (a.ctor == b.ctor && self.unify_nodes(a, b, postponed))
+            }
+            (left, right) => left == right,
+        }
+    }
+
+    fn occurs(&self, var: Var, term: &Term) -> bool {
+        match self.walk(term) {
+            Term::Var(other) => other == var,
+            term => !term.is_ground() && term.args().iter().any(|arg| self.occurs(var, arg)),
+        }
+    }
+
+    fn bind(&mut self, var: Var, value: Term) -> bool {
+        if var.index() < self.barrier {
+            self.blockers.push(var);
+            return false;
+        }
+        self.values[var.index()] = Some(value);
+        self.trail.push(var);
+        true
+    }
+
+    fn unify_all(&mut self, left: &[Term], right: &[Term], postponed: &mut Vec<[Term; 2]>) -> bool {
+        left.iter().zip(right).all(|(a, b)| self.unify(a, b, postponed))
+    }
+
+    ///   \a. s  is the same term as  \b. s'      s' = t
+    ///   ----------------------------------------------
+    ///                  \a. s = \b. t
+    fn unify_nodes(&mut self, a: Arc<Node>, b: Arc<Node>, postponed: &mut Vec<[Term; 2]>) -> bool {
+        let info = self.signature.ctor(a.ctor);
+        let binders = |node: &Node| -> Vec<Term> {
+            info.binders.iter().map(|binder| self.walk(&node.args[binder.position])).collect()
+        };
+        let (names_a, names_b) = (binders(&a), binders(&b));
+        if names_a == names_b {
+            return self.unify_all(&a.args, &b.args, postponed);
+        }
+        let sorts: Vec<Sort> = info.binders.iter().map(|binder| info.args[binder.position]).collect();
+        let [a, b] = [a, b].map(|node| self.resolve(&Term::Node(node)));
+        for (known, other, names) in [(&a, &b, &names_b), (&b, &a, &names_a)] {
+            if names.iter().all(Term::is_ground) && self.hiding_places(known, &sorts).is_empty() {
+                let renamed = self.rebind(known, names);
+                return self.signature.alpha_equal(known, &renamed)
+                    && self.unify_all(renamed.args(), other.args(), postponed);
+            }
+        }
+        postponed.push([a, b]);
+        true
+    }
+
+    /// `term` with `names` for its binders. This may capture, which the caller tests for.
+    fn rebind(&mut self, term: &Term, names: &[Term]) -> Term {
+        let Term::Node(node) = term else { return term.clone() };
+        let mut args = self.signature.freshened(node, &mut self.supply);
+        for (binder, new) in self.signature.ctor(node.ctor).binders.iter().zip(names) {
+            let (Term::Name(old), Term::Name(new)) = (args[binder.position].clone(), new) else { continue };
+            for &position in binder.scope.iter().chain([&binder.position]) {
+                args[position] = args[position].swapped(&old, new);
+            }
+        }
+        Term::node(node.ctor, args)
+    }
+}

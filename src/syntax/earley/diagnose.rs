@@ -1,0 +1,93 @@
+//! Says why a phrase has no reading.
+
+use super::{Chart, Dialect};
+use crate::syntax::grammar::{Category, CategoryId, Leaf, Symbol};
+use crate::syntax::lexer::Kind;
+use crate::syntax::source::Problem;
+use crate::syntax::tree::Form;
+
+const MAX_LISTED: usize = 8;
+
+impl Chart<'_> {
+    pub fn diagnose(&self, start: CategoryId, dialect: Dialect) -> Problem {
+        let stop = self.columns.iter().rposition(|column| !column.items.is_empty()).unwrap_or(0);
+        let expected = self.expected_at(stop, start);
+        let mut problem = match self.lexemes.get(stop) {
+            None => Problem::new(
+                self.lexemes[stop - 1].token.span.after(),
+                format!("expected {expected}, but the phrase ends"),
+            ),
+            Some(found) if found.token.kind == Kind::Word && found.matches.is_empty() => {
+                let stems = self.grammar.modules[self.module].classes.keys().map(String::as_str);
+                let words = self.grammar.terminals.iter().map(|terminal| terminal.text.as_str());
+                Problem::new(found.token.span, format!("unknown name `{}`; expected {expected}", found.text))
+                    .suggest(&found.text, stems.chain(words))
+            }
+            Some(found) => {
+                let unusual = found.text.chars().find(|c| !c.is_ascii());
+                let code = unusual.map_or(String::new(), |c| format!(" (U+{:04X})", c as u32));
+                let problem =
+                    Problem::new(found.token.span, format!("expected {expected}, found `{}`{code}", found.text));
+                let class = self.grammar.class_of(&found.text, self.module);
+                match dialect {
+                    Dialect::Concrete(_) if class.is_some() => problem.note(format!(
+                        "metavariables belong in rules and theorems; here an unknown is written `?{}`",
+                        found.text
+                    )),
+                    _ => problem,
+                }
+            }
+        };
+        problem.notes.extend(self.arity_note(stop));
+        problem
+    }
+
+    fn expected_at(&self, position: usize, start: CategoryId) -> String {
+        let started = self.columns[position].items.iter().map(|&id| self.entry(id).item).filter(|item| item.dot > 0);
+        // The user's own notation first.
+        let mut items: Vec<_> = started.collect();
+        items.sort_by_key(|&item| self.production(item).module.is_none());
+        let mut wanted: Vec<String> = Vec::new();
+        for symbol in items.into_iter().filter_map(|item| self.next_symbol(item)) {
+            let description = match symbol {
+                Symbol::Terminal(id) => format!("`{}`", self.grammar.terminals[id].text),
+                Symbol::Slot(category, _) => self.grammar.describe(category),
+                Symbol::Leaf(Leaf::ClassName(class)) => format!("`{}`", self.grammar.class(class).stem),
+                Symbol::Leaf(_) => continue,
+            };
+            if !wanted.contains(&description) {
+                wanted.push(description);
+            }
+        }
+        if wanted.len() > MAX_LISTED {
+            wanted.truncate(MAX_LISTED);
+            wanted.push("the like".into());
+        }
+        match wanted.split_last() {
+            None if position == 0 => self.grammar.describe(start),
+            None => "the end of the phrase".into(),
+            Some((only, [])) => only.clone(),
+            Some((last, others)) => format!("{} or {last}", others.join(", ")),
+        }
+    }
+
+    /// If a call was being read, how many arguments its function takes.
+    fn arity_note(&self, position: usize) -> Option<String> {
+        self.columns[position].items.iter().map(|&id| self.entry(id).item).find_map(|item| {
+            let production = self.production(item);
+            let is_clause = matches!(self.grammar.categories[production.category].0, Category::Clause(_));
+            let is_call = is_clause || matches!(production.form, Form::Call(_) | Form::Compute(_));
+            let (Symbol::Terminal(name), Some(Symbol::Terminal(next))) =
+                (production.symbols[0], self.next_symbol(item))
+            else {
+                return None;
+            };
+            let slots = production.symbols.iter().filter(|symbol| matches!(symbol, Symbol::Slot(..))).count();
+            let arity = slots
+                - if is_clause { 1 + usize::from(production.form == Form::Clause { conditional: true }) } else { 0 };
+            let plural = if arity == 1 { "" } else { "s" };
+            (is_call && [",", ")"].contains(&self.grammar.terminals[next].text.as_str()))
+                .then(|| format!("`{}` takes {arity} argument{plural}", self.grammar.terminals[name].text))
+        })
+    }
+}

@@ -1,0 +1,211 @@
+//! Parses a phrase by Earley's algorithm, with precedence applied as items are predicted, so that
+//! a long chain of operators takes linear time.
+
+mod diagnose;
+mod lexeme;
+mod reading;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::grammar::{Category, CategoryId, Grammar, ModuleId, Production, Symbol};
+use super::lexer::{Token, span_of};
+use super::source::{Parsed, fail};
+use super::template::{ATOMIC, LOOSEST, Level};
+use super::tree::Tree;
+use lexeme::Lexeme;
+
+pub const MAX_TOKENS: usize = 100_000;
+pub const MAX_DEPTH: u32 = 10_000;
+const MAX_LINKS: usize = 6_000_000;
+
+/// What an identifier means in a phrase.
+#[derive(Clone, Copy)]
+pub enum Dialect<'p> {
+    /// Rules and theorems: identifiers are metavariables.
+    Schematic,
+    /// Examples, queries and definitions: identifiers are names, except for these parameters.
+    Concrete(&'p [String]),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Item {
+    production: u32,
+    dot: u32,
+    origin: u32,
+    /// The level of the loosest prefix form at the right edge, which would swallow an operator.
+    tail: Level,
+}
+
+type ItemId = u32;
+
+/// One way in which an item came to be: an earlier item, and what it stepped over.
+#[derive(Clone, Copy)]
+struct Link {
+    before: ItemId,
+    child: Option<ItemId>,
+}
+
+struct Entry {
+    item: Item,
+    end: u32,
+    links: Vec<Link>,
+}
+
+#[derive(Default)]
+struct Column {
+    items: Vec<ItemId>,
+    index: FxHashMap<Item, ItemId>,
+    /// The items that wait here for each category, and the loosest level predicted for it.
+    waiting: FxHashMap<CategoryId, (Level, Vec<ItemId>)>,
+}
+
+struct Chart<'g> {
+    grammar: &'g Grammar,
+    module: ModuleId,
+    lexemes: Vec<Lexeme<'g>>,
+    entries: Vec<Entry>,
+    columns: Vec<Column>,
+    links: usize,
+}
+
+/// Reads `tokens`, which must not be empty, as one `start`.
+pub fn parse(
+    grammar: &Grammar,
+    module: ModuleId,
+    dialect: Dialect,
+    start: &Category,
+    tokens: &[Token],
+) -> Parsed<Arc<Tree>> {
+    if tokens.len() > MAX_TOKENS {
+        return fail(tokens[MAX_TOKENS].span, format!("a phrase may have at most {MAX_TOKENS} tokens"));
+    }
+    let Some(start) = grammar.find_category(start) else {
+        return fail(span_of(tokens), "the grammar has no such phrases");
+    };
+    let lexemes = lexeme::classify(grammar, module, dialect, tokens);
+    let columns = (0..=lexemes.len()).map(|_| Column::default()).collect();
+    let mut chart = Chart { grammar, module, lexemes, entries: Vec::new(), columns, links: 0 };
+    chart.predict(0, start, LOOSEST);
+    for position in 0..chart.columns.len() {
+        let mut next = 0;
+        while let Some(&id) = chart.columns[position].items.get(next) {
+            chart.process(position, id);
+            next += 1;
+            if chart.links > MAX_LINKS {
+                return fail(span_of(tokens), "this phrase is too long or too ambiguous to parse; add parentheses");
+            }
+        }
+        chart.columns[position].index = FxHashMap::default();
+    }
+    let is_whole = |&id: &ItemId| {
+        let item = chart.entry(id).item;
+        item.origin == 0 && chart.next_symbol(item).is_none() && chart.production(item).category == start
+    };
+    let wholes: Vec<ItemId> = chart.columns[chart.lexemes.len()].items.iter().copied().filter(is_whole).collect();
+    if wholes.is_empty() { Err(chart.diagnose(start, dialect)) } else { reading::choose(&chart, &wholes) }
+}
+
+impl<'g> Chart<'g> {
+    fn entry(&self, id: ItemId) -> &Entry {
+        &self.entries[id as usize]
+    }
+
+    fn production(&self, item: Item) -> &'g Production {
+        &self.grammar.productions[item.production as usize]
+    }
+
+    fn next_symbol(&self, item: Item) -> Option<Symbol> {
+        self.production(item).symbols.get(item.dot as usize).copied()
+    }
+
+    fn add(&mut self, position: usize, item: Item, link: Option<Link>) {
+        let column = &mut self.columns[position];
+        let id = *column.index.entry(item).or_insert_with(|| {
+            self.entries.push(Entry { item, end: position as u32, links: Vec::new() });
+            column.items.push(self.entries.len() as ItemId - 1);
+            self.entries.len() as ItemId - 1
+        });
+        self.entries[id as usize].links.extend(link);
+        self.links += 1;
+    }
+
+    fn advance(&mut self, before: ItemId, end: usize, child: Option<ItemId>, tail: Level) {
+        let item = self.entry(before).item;
+        self.add(end, Item { dot: item.dot + 1, tail, ..item }, Some(Link { before, child }));
+    }
+
+    /// Where `symbol`, which is no slot, ends if it starts at `position`.
+    fn scan(&self, position: usize, symbol: Symbol) -> Option<usize> {
+        let matches = &self.lexemes.get(position)?.matches;
+        matches.iter().find(|(own, _)| *own == symbol).map(|(_, length)| position + length)
+    }
+
+    fn process(&mut self, position: usize, id: ItemId) {
+        match self.next_symbol(self.entry(id).item) {
+            None => self.complete(position, id),
+            Some(symbol) if self.grammar.empty_list(symbol).is_some() => self.advance(id, position, None, ATOMIC),
+            Some(Symbol::Slot(category, level)) => {
+                self.predict(position, category, level);
+                self.columns[position].waiting.entry(category).or_default().1.push(id);
+            }
+            Some(symbol) => {
+                if let Some(end) = self.scan(position, symbol) {
+                    self.advance(id, end, None, ATOMIC);
+                }
+            }
+        }
+    }
+
+    fn predict(&mut self, position: usize, category: CategoryId, level: Level) {
+        let loosest = &mut self.columns[position].waiting.entry(category).or_insert((Level::MAX, Vec::new())).0;
+        if *loosest <= level {
+            return;
+        }
+        *loosest = level;
+        let visible = &self.grammar.modules[self.module].visible;
+        for &index in &self.grammar.categories[category].1 {
+            let production = &self.grammar.productions[index];
+            let first = production.symbols[0];
+            if (production.level >= level || production.is_prefix())
+                && (matches!(first, Symbol::Slot(..)) || self.scan(position, first).is_some())
+                && production.module.is_none_or(|module| visible.contains(&module))
+            {
+                self.add(
+                    position,
+                    Item { production: index as u32, dot: 0, origin: position as u32, tail: ATOMIC },
+                    None,
+                );
+            }
+        }
+    }
+
+    fn complete(&mut self, position: usize, id: ItemId) {
+        let child = self.entry(id).item;
+        let made = self.production(child);
+        let tail = if made.is_prefix() { child.tail.min(made.level) } else { child.tail };
+        let parents = self.columns[child.origin as usize].waiting.get(&made.category).map(|(_, ids)| ids.clone());
+        for parent in parents.unwrap_or_default() {
+            let item = self.entry(parent).item;
+            let (outer, Some(Symbol::Slot(_, level))) = (self.production(item), self.next_symbol(item)) else {
+                continue;
+            };
+            let is_swallowed = item.dot == 0 && outer.opens_left && tail <= outer.level && tail < ATOMIC;
+            if (made.level < level && !made.is_prefix()) || is_swallowed {
+                continue;
+            }
+            let is_last = item.dot as usize + 1 == outer.symbols.len();
+            // With `e ::= v` and `v ::= \x. e`, the lambda is a prefix form of `e` as well.
+            let wraps_prefix = outer.symbols.len() == 1
+                && made.symbols.len() > 1
+                && matches!(made.symbols.last(), Some(&Symbol::Slot(last, _)) if last == outer.category);
+            let tail = match () {
+                _ if wraps_prefix && outer.module.is_some() => LOOSEST,
+                _ if is_last && outer.opens_right => tail,
+                _ => ATOMIC,
+            };
+            self.advance(parent, position, Some(id), tail);
+        }
+    }
+}

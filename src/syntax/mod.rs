@@ -1,0 +1,10 @@
+//! From text to trees and back: decoding, tokens, declarations, the user's grammar, printing.
+
+pub mod earley;
+pub mod grammar;
+pub mod lexer;
+pub mod outline;
+pub mod print;
+pub mod source;
+pub mod template;
+pub mod tree;

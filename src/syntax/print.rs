@@ -1,0 +1,267 @@
+//! Prints terms in the user's notation.
+
+use rustc_hash::FxHashMap;
+
+use super::grammar::{Grammar, ModuleId};
+use super::template::{ATOMIC, Associativity, LOOSEST, Level, Piece, Template};
+use crate::term::{Name, Node, Signature, Sort, Term, Var, vars_of};
+
+/// How each production is written.
+#[derive(Clone, Debug, Default)]
+pub struct Notation {
+    /// By production. Nil and cons have none.
+    pub templates: Vec<Option<Template>>,
+    /// The declared metavariables of each sort, which also serve to spell invented names.
+    pub stems: FxHashMap<Sort, Vec<String>>,
+}
+
+/// Remembers how it spelled free names and unknowns, so that related terms agree.
+#[derive(Clone)]
+pub struct Printer<'n> {
+    signature: &'n Signature,
+    notation: &'n Notation,
+    grammar: &'n Grammar,
+    module: ModuleId,
+    /// Free names, then the binders in scope.
+    names: Vec<(Name, String)>,
+    unknowns: Vec<(Var, String)>,
+    /// Parenthesise every part, for grammars in which precedence does not settle the reading.
+    pub cautious: bool,
+    out: String,
+}
+
+impl<'n> Printer<'n> {
+    pub fn new(
+        signature: &'n Signature,
+        notation: &'n Notation,
+        grammar: &'n Grammar,
+        module: ModuleId,
+    ) -> Printer<'n> {
+        Printer {
+            signature,
+            notation,
+            grammar,
+            module,
+            names: Vec::new(),
+            unknowns: Vec::new(),
+            cautious: false,
+            out: String::new(),
+        }
+    }
+
+    /// Fixes the spelling of the free names of `terms`, so that no binder printed later takes it.
+    pub fn introduce<'t>(&mut self, terms: impl IntoIterator<Item = &'t Term>) {
+        let mut free = self.signature.free_names(terms);
+        free.sort_by_key(|name| name.spelling.is_none() || name.serial > 0);
+        for name in free {
+            if self.names.iter().all(|(known, _)| *known != name) {
+                self.spell(name);
+            }
+        }
+    }
+
+    pub fn name_unknown(&mut self, var: Var, text: String) {
+        self.unknowns.push((var, text));
+    }
+
+    /// `term` with each free name replaced by the one that reading its text back would give.
+    pub fn as_read(&self, term: &Term) -> Term {
+        let temporary =
+            |index: usize, name: &Name| Name { sort: name.sort, spelling: None, serial: u32::MAX - index as u32 };
+        let names = || self.names.iter().enumerate();
+        let parked = names().fold(term.clone(), |term, (index, (name, _))| term.swapped(name, &temporary(index, name)));
+        names().fold(parked, |term, (index, (name, text))| {
+            term.swapped(&temporary(index, name), &Name::spelled(name.sort, text))
+        })
+    }
+
+    pub fn term(&mut self, term: &Term) -> String {
+        self.introduce([term]);
+        self.write(term, LOOSEST);
+        std::mem::take(&mut self.out)
+    }
+
+    /// A judgment or a function call.
+    pub fn phrase(&mut self, template: &Template, args: &[Term]) -> String {
+        self.introduce(args);
+        self.write_template(template, args, None);
+        std::mem::take(&mut self.out)
+    }
+
+    fn spell(&mut self, name: Name) {
+        let stems = self.notation.stems.get(&name.sort).map_or(&[][..], Vec::as_slice);
+        let own = name.spelling.as_deref().and_then(|spelling| spelling.split('#').next());
+        let stems: Vec<&str> = match own {
+            Some(own) => vec![own.trim_end_matches(|c: char| c.is_ascii_digit())],
+            None => stems.iter().map(String::as_str).collect(),
+        };
+        let numbered = (0..).flat_map(|number: u32| {
+            stems.iter().map(move |stem| if number == 0 { (*stem).into() } else { format!("{stem}{number}") })
+        });
+        let is_free = |text: &String| {
+            let class = self.grammar.class_of(text, self.module).map(|class| self.grammar.class(class).sort);
+            let misleads = match class.filter(|&sort| self.signature.is_names(sort)) {
+                Some(sort) => sort != name.sort && own.is_none() && self.names.len() < 1000 && text.len() < 4,
+                None => self.grammar.is_reserved(self.module, text),
+            };
+            !misleads && self.names.iter().all(|(_, taken)| taken != text)
+        };
+        let text = own.map(String::from).into_iter().chain(numbered).find(is_free).expect("the supply is endless");
+        self.names.push((name, text));
+    }
+
+    /// Appends a token, with a space if it would otherwise run into the last.
+    fn push(&mut self, text: &str) {
+        let wordy = |c: char| c.is_alphanumeric() && !matches!(c, 'λ' | 'Λ');
+        if let (Some(last), Some(first)) = (self.out.chars().next_back(), text.chars().next()) {
+            let after_word =
+                wordy(last) || last == '\'' || (last == '_' && self.out.trim_end_matches('_').ends_with(wordy));
+            let is_negative = first == '-' && text[1..].starts_with(|c: char| c.is_ascii_digit());
+            let fuses = after_word && (wordy(first) || first == '_' || first == '\'' || is_negative);
+            if fuses || (last, first) == ('/', '/') || (last, first) == ('"', '"') {
+                self.out.push(' ');
+            }
+        }
+        self.out.push_str(text);
+    }
+
+    fn terminal(&mut self, text: &str) {
+        if text.contains('"') || text.contains("//") {
+            self.push(&format!("\"{}\"", text.replace('"', "\"\"")))
+        } else {
+            self.push(text)
+        }
+    }
+
+    fn write(&mut self, term: &Term, level: Level) {
+        match term {
+            Term::Int(value) => self.push(&value.to_string()),
+            Term::Name(name) => {
+                let text = self.names.iter().rfind(|(known, _)| known == name).map(|(_, text)| text.clone());
+                self.push(&text.unwrap_or_default());
+            }
+            Term::Var(var) => {
+                if self.unknowns.iter().all(|(known, _)| known != var) {
+                    let taken = |text: &String| self.unknowns.iter().any(|(_, used)| used == text);
+                    let letters = ('a'..='z').map(|letter| format!("?{letter}"));
+                    let text = letters.chain((1..).map(|number| format!("?a{number}"))).find(|text| !taken(text));
+                    self.unknowns.push((*var, text.expect("the supply is endless")));
+                }
+                let text = self.unknowns.iter().find(|(known, _)| known == var).map(|(_, text)| text.clone());
+                self.push(&text.unwrap_or_default());
+            }
+            Term::Node(node) => stacker::maybe_grow(1 << 18, 8 << 20, || self.write_node(term, node, level)),
+        }
+    }
+
+    fn write_node(&mut self, term: &Term, node: &Node, level: Level) {
+        let Some(template) = &self.notation.templates[node.ctor.0 as usize] else {
+            self.push("(");
+            self.write_items(term, ",", LOOSEST);
+            return self.push(")");
+        };
+        let is_leaf = template.is_injection() && node.args[0].ctor().is_none();
+        if template.is_injection()
+            && !(self.cautious && is_leaf && level > LOOSEST && matches!(node.args[0], Term::Int(_)))
+        {
+            return self.write(&node.args[0], if level > LOOSEST { ATOMIC } else { LOOSEST });
+        }
+        let is_bare_list = matches!(&template.pieces[..], [(Piece::Slot(_), _)]) && !is_leaf;
+        let is_empty = is_bare_list && node.args[0].args().is_empty() && vars_of(&node.args).is_empty();
+        let is_loose = !template.is_enclosed() && (template.level < level || level >= ATOMIC);
+        if is_loose || is_empty {
+            self.push("(");
+        }
+        self.write_template(template, &node.args, Some(node));
+        if is_loose || is_empty {
+            self.push(")");
+        }
+    }
+
+    fn write_template(&mut self, template: &Template, args: &[Term], node: Option<&Node>) {
+        let info = node.map(|node| self.signature.ctor(node.ctor));
+        let outer = self.names.len();
+        for binder in info.iter().flat_map(|info| &info.binders) {
+            if let Term::Name(name) = &args[binder.position] {
+                self.spell(name.clone());
+            }
+        }
+        let bound = self.names.split_off(outer);
+        let mut position = 0;
+        for (index, (piece, spaced)) in template.pieces.iter().enumerate() {
+            if *spaced && !self.out.ends_with(' ') {
+                self.out.push(' ');
+            }
+            let slot = match piece {
+                Piece::Terminal(text) => {
+                    self.terminal(text);
+                    continue;
+                }
+                Piece::Slot(slot) => slot,
+            };
+            let named = info.iter().flat_map(|info| &info.binders).filter(|binder| args[binder.position].is_ground());
+            let visible =
+                named.zip(&bound).filter(|(binder, _)| binder.position == position || binder.scope.contains(&position));
+            self.names.extend(visible.map(|(_, spelled)| spelled.clone()));
+            match &slot.separator {
+                Some(separator) => {
+                    let count = self.write_items(
+                        &args[position],
+                        separator,
+                        if separator.is_empty() { ATOMIC } else { LOOSEST },
+                    );
+                    // `(e)` would only group.
+                    if count == 1 && template.pieces.len() == 3 && template.written().starts_with('(') {
+                        self.terminal(separator);
+                    }
+                }
+                None => self.write(&args[position], self.level_for(template, index, &args[position])),
+            }
+            self.names.truncate(outer);
+            position += 1;
+        }
+    }
+
+    /// Beyond what parsing needs, this adds the parentheses that a reader would miss.
+    fn level_for(&self, template: &Template, index: usize, arg: &Term) -> Level {
+        let is_slot = |at: usize| matches!(template.pieces.get(at), Some((Piece::Slot(_), _)));
+        let is_edge = index == 0 || index + 1 == template.pieces.len();
+        let is_infix = template.opens_left() && template.opens_right();
+        let level = template.level_at(index);
+        let own = arg.ctor().and_then(|ctor| self.notation.templates[ctor.0 as usize].as_ref());
+        let has_comma = |template: &Template| {
+            template.pieces.iter().any(|(piece, _)| matches!(piece, Piece::Terminal(text) if text == ","))
+        };
+        match () {
+            _ if self.cautious => ATOMIC,
+            _ if level > LOOSEST && is_infix && template.associativity == Associativity::Unstated => level + 1,
+            _ if level > LOOSEST => level,
+            _ if is_slot(index + 1) || (index > 0 && is_slot(index - 1)) => ATOMIC,
+            _ if is_infix && own.is_some_and(|own| own.sort == template.sort && own.level <= template.level) => ATOMIC,
+            _ if !is_edge && has_comma(template) && own.is_some_and(has_comma) => ATOMIC,
+            _ => LOOSEST,
+        }
+    }
+
+    fn write_items(&mut self, list: &Term, separator: &str, level: Level) -> usize {
+        let (mut rest, mut count) = (list, 0);
+        while !matches!(rest, Term::Node(node) if node.args.is_empty()) {
+            if count > 0 {
+                if ![",", ";", ""].contains(&separator) {
+                    self.out.push(' ');
+                }
+                self.terminal(separator);
+                self.out.push(' ');
+            }
+            count += 1;
+            let [item, tail] = rest.args() else {
+                self.write(rest, LOOSEST);
+                self.push(" ...");
+                break;
+            };
+            self.write(item, if self.cautious { ATOMIC } else { level });
+            rest = tail;
+        }
+        count
+    }
+}

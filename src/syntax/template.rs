@@ -1,0 +1,163 @@
+//! The notation of one production, judgment, function or abbreviation.
+
+use super::grammar::{ClassId, Grammar, ModuleId};
+use super::lexer::{Kind, Token, joined, spells};
+use super::source::{Parsed, fail};
+use crate::term::Sort;
+
+/// Higher levels bind more tightly.
+pub type Level = u32;
+pub const LOOSEST: Level = 0;
+pub const ATOMIC: Level = 1 << 20;
+
+#[derive(Clone, Debug)]
+pub struct Slot {
+    pub sort: Sort,
+    /// The metavariable as written, such as `e1`.
+    pub label: Token,
+    /// The same with its qualifier, such as `F.e1`.
+    pub qualified: String,
+    pub class: ClassId,
+    /// For `e, ...`: what stands between two items, possibly nothing.
+    pub separator: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Piece {
+    Terminal(String),
+    Slot(Slot),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Associativity {
+    #[default]
+    Unstated,
+    Left,
+    Right,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Template {
+    /// Each piece, and whether a space is printed before it.
+    pub pieces: Vec<(Piece, bool)>,
+    pub level: Level,
+    pub associativity: Associativity,
+    /// The sort that the notation builds. Precedence concerns only operands of this sort.
+    pub sort: Option<Sort>,
+}
+
+const LONERS: &str = "()[]{},;";
+
+impl Template {
+    /// Metavariables become slots, and everything else terminals. With `names_itself`, a leading
+    /// word directly before `(` is a terminal even if it could be a metavariable.
+    pub fn read(tokens: &[Token], grammar: &Grammar, module: ModuleId, names_itself: bool) -> Parsed<Template> {
+        let mut pieces: Vec<(Piece, bool)> = Vec::new();
+        let mut rest = tokens;
+        while let Some(first) = rest.first() {
+            let is_own_name =
+                names_itself && pieces.is_empty() && rest.get(1).is_some_and(|next| next.is("(") && next.is_attached());
+            let (piece, length) = match grammar.class_at(rest, module).filter(|_| !is_own_name) {
+                Some((class, length)) => {
+                    let (label, qualified) = (rest[length - 1].clone(), joined(&rest[..length]));
+                    let (separator, more) = ellipsis(&rest[length..]).unzip();
+                    (
+                        Piece::Slot(Slot { sort: grammar.class(class).sort, label, qualified, class, separator }),
+                        length + more.unwrap_or(0),
+                    )
+                }
+                None if first.text.trim().is_empty() || first.text.contains(char::is_whitespace) => {
+                    return fail(first.span, "expected a terminal without spaces");
+                }
+                None => {
+                    let length = terminal_length(rest);
+                    (Piece::Terminal(joined(&rest[..length])), length)
+                }
+            };
+            // Quotes need spaces around them in the source, but `{ e }` should print as `{e}`.
+            let hugs = |token: &Token, brackets: &str| token.kind == Kind::Quoted && brackets.contains(&token.text);
+            let after_opening = tokens[..tokens.len() - rest.len()].last().is_some_and(|last| hugs(last, "([{"));
+            pieces.push((piece, !pieces.is_empty() && !first.is_attached() && !after_opening && !hugs(first, ")]}")));
+            rest = &rest[length..];
+        }
+        Ok(Template { pieces, level: ATOMIC, ..Template::default() })
+    }
+
+    pub fn slots(&self) -> impl DoubleEndedIterator<Item = &Slot> {
+        self.pieces.iter().filter_map(|(piece, _)| if let Piece::Slot(slot) = piece { Some(slot) } else { None })
+    }
+
+    pub fn is_injection(&self) -> bool {
+        matches!(&self.pieces[..], [(Piece::Slot(slot), _)] if slot.separator.is_none())
+    }
+
+    fn is_operand(&self, piece: Option<&(Piece, bool)>) -> bool {
+        matches!(piece, Some((Piece::Slot(slot), _)) if Some(slot.sort) == self.sort)
+    }
+
+    pub fn opens_left(&self) -> bool {
+        self.is_operand(self.pieces.first())
+    }
+
+    pub fn opens_right(&self) -> bool {
+        self.is_operand(self.pieces.last())
+    }
+
+    /// Whether it starts and ends with a terminal, and so never needs parentheses.
+    pub fn is_enclosed(&self) -> bool {
+        [self.pieces.first(), self.pieces.last()].iter().all(|edge| matches!(edge, Some((Piece::Terminal(_), _))))
+    }
+
+    /// The loosest level that may stand unparenthesised at piece `index`.
+    pub fn level_at(&self, index: usize) -> Level {
+        let (is_left, is_right) =
+            (index == 0 && self.opens_left(), index + 1 == self.pieces.len() && self.opens_right());
+        let excluded = match self.associativity {
+            Associativity::Left => is_right && self.opens_left(),
+            Associativity::Right => is_left && self.opens_right(),
+            Associativity::Unstated => false,
+        };
+        if is_left || is_right { self.level + Level::from(excluded) } else { LOOSEST }
+    }
+
+    /// The notation with subscripts ignored; two templates with one key cannot be told apart.
+    pub fn key(&self) -> String {
+        let piece = |(piece, _): &(Piece, bool)| match piece {
+            Piece::Terminal(text) => text.clone(),
+            Piece::Slot(slot) => format!("\0{}{:?}", slot.sort.0, slot.separator),
+        };
+        self.pieces.iter().map(piece).collect::<Vec<_>>().join(" ")
+    }
+
+    /// The notation as declared.
+    pub fn written(&self) -> String {
+        let piece = |(piece, spaced): &(Piece, bool)| {
+            let text = match piece {
+                Piece::Terminal(text) => text.clone(),
+                Piece::Slot(Slot { label, separator: Some(separator), .. }) => format!("{}{separator} ...", label.text),
+                Piece::Slot(slot) => slot.label.text.clone(),
+            };
+            if *spaced { format!(" {text}") } else { text }
+        };
+        self.pieces.iter().map(piece).collect()
+    }
+}
+
+/// Reads `...` or `, ...` after a metavariable: the separator, and the number of tokens.
+fn ellipsis(tokens: &[Token]) -> Option<(String, usize)> {
+    if let Some(length) = spells(tokens, "...") {
+        return Some((String::new(), length));
+    }
+    let separator = tokens.first().filter(|token| matches!(token.kind, Kind::Sign | Kind::Quoted))?;
+    Some((separator.text.clone(), 1 + spells(&tokens[1..], "...")?))
+}
+
+/// Adjacent signs make one terminal, except for brackets and punctuation.
+fn terminal_length(tokens: &[Token]) -> usize {
+    let joins = |token: &Token| token.kind == Kind::Sign && !LONERS.contains(&token.text) && token.text.is_ascii();
+    if joins(&tokens[0]) {
+        1 + tokens[1..].iter().take_while(|token| token.is_attached() && joins(token)).count()
+    } else {
+        1
+    }
+}
