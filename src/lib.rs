@@ -2,6 +2,7 @@
 #![allow(dead_code)]
 mod calculus;
 mod elaborate;
+mod equality;
 mod error;
 mod kernel;
 mod syntax;

@@ -36,6 +36,9 @@ impl Dependencies {
                 graph.add_edge(rule.pred.0.into(), pred.0.into(), polarity);
             }
         }
+        for theory in &calculus.theories {
+            graph.add_edge(theory.judgment.0.into(), theory.apart.0.into(), Polarity::Negative);
+        }
         let mut component = vec![0; graph.node_count()];
         for (index, members) in kosaraju_scc(&graph).iter().enumerate() {
             members.iter().for_each(|member| component[member.index()] = index);

@@ -2,6 +2,7 @@
 //! Engine and kernel know nothing else. Part of the trusted base.
 
 mod dependencies;
+mod theory;
 
 use num_bigint::BigInt;
 use num_traits::{Euclid, Zero};
@@ -9,6 +10,7 @@ use num_traits::{Euclid, Zero};
 pub use crate::syntax::source::Span;
 use crate::term::{Signature, Sort, Term, Var};
 pub use dependencies::Dependencies;
+pub use theory::{Axiom, Orientation, Theory};
 
 /// A relation: a judgment, or what a function, subset, context or connective elaborates to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -223,6 +225,7 @@ pub struct Calculus {
     pub predicates: im::Vector<Predicate>,
     pub rules: im::Vector<Rule>,
     pub theorems: Vec<Theorem>,
+    pub theories: Vec<Theory>,
 }
 
 impl Calculus {

@@ -13,6 +13,7 @@ mod productions;
 mod relations;
 mod statements;
 mod subsets;
+mod theories;
 mod vocabulary;
 
 use std::path::Path;
@@ -127,7 +128,9 @@ impl Language {
             source.all(Keyword::Subset).try_for_each(|declaration| self.elaborate_subset(module, declaration))?;
             self.elaborate_contexts(module, source)?;
             source.all(Keyword::Rule).try_for_each(|declaration| self.elaborate_rule(module, source, declaration))?;
+            self.elaborate_theories(module, source)?;
         }
+        self.check_theories()?;
         self.elaborate_statements(&modules[self.root])?;
         match Dependencies::of(&self.calculus).unstratified(&self.calculus) {
             None => Ok(()),

@@ -35,7 +35,7 @@ fn modes(head: &Annotated, arity: usize) -> Parsed<Vec<Mode>> {
 impl Language {
     pub(super) fn declare_judgments(&mut self, module: ModuleId, source: &ModuleSource) -> Parsed<()> {
         let mut keys = Vec::new();
-        for declaration in source.all(Keyword::Judgment) {
+        for declaration in source.all(Keyword::Judgment).chain(source.all(Keyword::Theory)) {
             let (template, span) = (self.read_template(module, &declaration.head.phrase, true)?, declaration.name.span);
             if template.is_injection() || keys.contains(&template.key()) {
                 return fail(span, "expected a notation that tells this judgment from every other phrase");
@@ -50,6 +50,9 @@ impl Language {
             let judgment = self.add_relation(&name, PredKind::Judgment, &parts, span);
             self.add_formula(module, judgment, template.clone());
             self.declare_closures(module, judgment, &template);
+            if declaration.keyword == Keyword::Theory {
+                self.declare_theory(judgment, &source.prefix, declaration)?;
+            }
         }
         Ok(())
     }
@@ -140,6 +143,9 @@ impl Language {
             Form::Judgment(pred) if self.calculus.predicate(Pred(pred)).kind == PredKind::Judgment => Pred(pred),
             _ => return fail(conclusion.span, "expected one declared judgment as the conclusion of a rule"),
         };
+        if self.calculus.theory(pred).is_some() {
+            return fail(declaration.name.span, "this rule concludes an equation of a theory; expected `axiom`");
+        }
         if self.templates[&pred].1 != module {
             let problem =
                 Problem::new(conclusion.span, "this judgment is imported; expected one that this file declares");

@@ -8,11 +8,11 @@ use super::load::ModuleSource;
 use super::lower::{Lowering, add_once};
 use super::prepare::free_variables;
 use super::productions::number;
-use crate::calculus::{Premise, Relation, Theorem, Verdict};
+use crate::calculus::{Premise, Relation, Span, Theorem, Verdict};
 use crate::syntax::earley::Dialect;
 use crate::syntax::grammar::Category;
 use crate::syntax::lexer::{Kind, span_of};
-use crate::syntax::outline::{Declaration, Keyword, allow_only};
+use crate::syntax::outline::{Annotated, Declaration, Keyword, allow_only};
 use crate::syntax::source::{Parsed, Problem, fail};
 use crate::syntax::tree::{Form, Tree};
 use crate::term::{Term, Var};
@@ -29,16 +29,8 @@ impl Language {
                 }
                 _ => continue,
             };
-            let head = &declaration.head;
-            allow_only(&head.annotations, &["cites", "fuel"])?;
             theorem.name = declaration.name.text.clone();
-            theorem.fuel = head.annotation("fuel").map(|fuel| number(fuel, MAX_FUEL)).transpose()?;
-            if let Some(cites) = head.annotation("cites") {
-                match &cites.value[..] {
-                    [text] if text.kind == Kind::Quoted => theorem.cites = Some(text.text.clone()),
-                    _ => return fail(cites.key.span, "expected text in double quotes after `cites`"),
-                }
-            }
+            annotate(&mut theorem, &declaration.head)?;
             self.calculus.theorems.push(theorem);
         }
         source.all(Keyword::Expect).try_for_each(|declaration| self.expect(declaration))
@@ -63,7 +55,11 @@ impl Language {
     }
 
     fn theorem(&mut self, declaration: &Declaration) -> Parsed<Theorem> {
-        let mut statement = self.parse(self.root, Dialect::Schematic, &Category::Formula, &declaration.body)?;
+        let statement = self.parse(self.root, Dialect::Schematic, &Category::Formula, &declaration.body)?;
+        self.claim(statement, declaration.name.span)
+    }
+
+    pub(super) fn claim(&mut self, mut statement: Arc<Tree>, span: Span) -> Parsed<Theorem> {
         let mut trees = Vec::new();
         while matches!(statement.form, Form::Implies | Form::Forall) {
             trees.extend(statement.parts.first().filter(|_| statement.form == Form::Implies).cloned());
@@ -88,7 +84,7 @@ impl Language {
         lowering.formula(claim, &mut conclusion)?;
         let subjects: Vec<Var> =
             universals.iter().copied().filter(|var| lowering.knowledge.demanded.contains(var)).collect();
-        lowering.span = declaration.name.span;
+        lowering.span = span;
         let free: Vec<Var> = universals
             .iter()
             .copied()
@@ -103,9 +99,21 @@ impl Language {
             subjects,
             hypotheses,
             conclusion,
-            ..Theorem::stating(Default::default(), declaration.name.span)
+            ..Theorem::stating(Default::default(), span)
         })
     }
+}
+
+pub(super) fn annotate(theorem: &mut Theorem, head: &Annotated) -> Parsed<()> {
+    allow_only(&head.annotations, &["cites", "fuel"])?;
+    theorem.fuel = head.annotation("fuel").map(|fuel| number(fuel, MAX_FUEL)).transpose()?;
+    if let Some(cites) = head.annotation("cites") {
+        match &cites.value[..] {
+            [text] if text.kind == Kind::Quoted => theorem.cites = Some(text.text.clone()),
+            _ => return fail(cites.key.span, "expected text in double quotes after `cites`"),
+        }
+    }
+    Ok(())
 }
 
 fn is_mentioned(var: Var, premises: &[Premise]) -> bool {

@@ -62,6 +62,8 @@ struct Branch<'c> {
     waiting: Vec<Rc<(Goal<'c>, Vec<Var>)>>,
     evidence: &'c [Derivation],
     guesses: u32,
+    /// An equation of a theory was taken on trust, so the branch may fail but not succeed.
+    assumes: bool,
 }
 
 pub struct Search<'c> {
@@ -84,7 +86,7 @@ fn instance_of(terms: &[Term], values: &[Term]) -> Vec<Term> {
 
 impl<'c> Branch<'c> {
     fn new(evidence: &'c [Derivation]) -> Branch<'c> {
-        Branch { goals: List(None), waiting: Vec::new(), evidence, guesses: 0 }
+        Branch { goals: List(None), waiting: Vec::new(), evidence, guesses: 0, assumes: false }
     }
 
     fn with(&self, goal: Goal<'c>) -> Branch<'c> {
@@ -163,6 +165,7 @@ impl<'c> Search<'c> {
             let next = woken.map(|index| branch.waiting.remove(index).0.clone()).or_else(|| branch.goals.pop());
             let alive = match next {
                 Some(goal) => self.step(goal, &mut branch),
+                None if branch.waiting.is_empty() && branch.assumes => self.give_up(),
                 None if branch.waiting.is_empty() => return branch.evidence.is_empty(),
                 None => self.guess(&mut branch),
             };
@@ -225,6 +228,9 @@ impl<'c> Search<'c> {
             branch.evidence = rest;
             return next.judgment == pred && self.equate(&goal.args, &next.args, branch);
         }
+        if let Some(theory) = self.calculus.theory(pred) {
+            return self.observe(theory.apart, goal, branch);
+        }
         goal.from_evidence &= matches!(predicate.kind, PredKind::Connective | PredKind::Closure { .. });
         let inputs: Vec<Term> = predicate.args_in(Mode::In, &goal.args).map(|arg| self.store.walk(arg)).collect();
         let inspected =
@@ -244,6 +250,20 @@ impl<'c> Search<'c> {
             }
         }
         self.try_rules(self.calculus.rules_of(pred).collect(), &goal, branch)
+    }
+
+    /// An equation of a theory without evidence. It holds if its sides are the same term, fails if
+    /// an observation tells them `apart`, and is otherwise left open.
+    fn observe(&mut self, apart: Pred, goal: Goal<'c>, branch: &mut Branch<'c>) -> bool {
+        if !self.store.affordable(&goal.args) {
+            return self.give_up();
+        }
+        let sides: Vec<Term> = goal.args.iter().map(|arg| self.store.resolve(arg)).collect();
+        if !self.store.signature.alpha_equal(&sides[0], &sides[1]) {
+            branch.assumes = true;
+            branch.goals.push(show(Relation::Fails(apart), sides));
+        }
+        true
     }
 
     /// A shortest sequence of steps visits no state twice, so other sequences need not be tried.

@@ -53,12 +53,15 @@ pub enum Keyword {
     Judgment,
     Define,
     Rule,
+    Theory,
+    Axiom,
+    Observation,
     Theorem,
     Example,
     Expect,
 }
 
-const KEYWORDS: [(&str, Keyword); 18] = [
+const KEYWORDS: [(&str, Keyword); 21] = [
     ("calculus", Keyword::Calculus),
     ("import", Keyword::Import),
     ("names", Keyword::Names),
@@ -74,6 +77,9 @@ const KEYWORDS: [(&str, Keyword); 18] = [
     ("judgement", Keyword::Judgment),
     ("define", Keyword::Define),
     ("rule", Keyword::Rule),
+    ("theory", Keyword::Theory),
+    ("axiom", Keyword::Axiom),
+    ("observation", Keyword::Observation),
     ("theorem", Keyword::Theorem),
     ("example", Keyword::Example),
     ("expect", Keyword::Expect),
@@ -96,9 +102,9 @@ pub enum Edit {
 /// |---|---|---|---|
 /// | `syntax`, `subset`, `context` | before `::=` | alternatives | |
 /// | `function` | its notation | clauses | |
-/// | `rule` | | premises | conclusion |
+/// | `rule`, `axiom` | | premises | conclusion |
 /// | `define` | before `:=` | | after it |
-/// | `theorem`, `example` | | | statement |
+/// | `theorem`, `example`, `observation` | | | statement |
 /// | the others | what follows the keyword or name | | |
 #[derive(Clone, Debug)]
 pub struct Declaration {
@@ -154,7 +160,8 @@ fn declaration(tokens: &[Token]) -> Parsed<Declaration> {
         Keyword::Function => parsed.read_function(rest)?,
         Keyword::Define => parsed.read_definition(rest)?,
         Keyword::Rule | Keyword::Theorem | Keyword::Example | Keyword::Clause => parsed.read_named(rest)?,
-        Keyword::Judgment => {
+        Keyword::Axiom | Keyword::Observation => parsed.read_named(rest)?,
+        Keyword::Judgment | Keyword::Theory => {
             parsed.head = annotated(rest, |_| true)?;
             parsed.name = label(&parsed.head.phrase);
         }
@@ -260,14 +267,15 @@ impl Declaration {
             _ if is_example => (self.name.text, body) = (String::new(), tokens),
             [unexpected, ..] => return fail(unexpected.span, "expected a new line after the name"),
         }
-        if self.keyword == Keyword::Rule {
+        let is_rule = matches!(self.keyword, Keyword::Rule | Keyword::Axiom);
+        if is_rule {
             body = self.read_premises(body)?;
         }
         self.body = body.to_vec();
         match (body.first(), self.edit) {
             (Some(token), Edit::Remove) => fail(token.span, "expected only a name after `remove`"),
             (None, Edit::Add | Edit::Replace) => {
-                let wanted = if self.keyword == Keyword::Rule { "a conclusion" } else { "a statement" };
+                let wanted = if is_rule { "a conclusion" } else { "a statement" };
                 fail(span_of(tokens).after(), format!("expected {wanted}, indented, on the next line"))
             }
             _ => Ok(()),
@@ -324,7 +332,7 @@ fn annotations(mut tokens: &[Token]) -> Parsed<Vec<Annotation>> {
                 return fail(tokens[close].span, "expected an annotation");
             };
             // These take a phrase, which may have commas of its own.
-            let takes_rest = key.is("if") || key.is("like");
+            let takes_rest = key.is("if") || key.is("like") || rest.first().is_some_and(|next| next.is("if"));
             let length = rest.iter().take_while(|token| takes_rest || !token.is(",")).count();
             found.push(Annotation { key: key.clone(), value: rest[..length].to_vec() });
             match rest.get(length + 1..) {
