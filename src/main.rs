@@ -1,12 +1,5 @@
-fn main() {
-    std::thread::Builder::new()
-        .stack_size(1 << 30)
-        .spawn(|| {
-            for a in std::env::args().skip(2) {
-                derivant::t(&a)
-            }
-        })
-        .unwrap()
-        .join()
-        .unwrap()
+//! The `derivant` program.
+
+fn main() -> std::process::ExitCode {
+    derivant::main()
 }

@@ -162,19 +162,24 @@ pub struct Query {
     pub premises: Vec<Premise>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+/// What checking a theorem can come to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
+    /// No counterexample was found. This is evidence, not proof.
     Holds,
+    /// The kernel accepted a counterexample.
     Refuted,
+    /// Too many cases ran out of fuel or could not be settled.
     Undecided,
+    /// No case met the hypotheses.
     Vacuous,
 }
 
 impl Verdict {
-    pub const ALL: [Verdict; 4] = [Verdict::Holds, Verdict::Refuted, Verdict::Undecided, Verdict::Vacuous];
+    pub(crate) const ALL: [Verdict; 4] = [Verdict::Holds, Verdict::Refuted, Verdict::Undecided, Verdict::Vacuous];
 
-    pub fn word(self) -> &'static str {
+    pub(crate) fn word(self) -> &'static str {
         match self {
             Verdict::Holds => "holds",
             Verdict::Refuted => "refuted",

@@ -5,13 +5,14 @@ use std::sync::Arc;
 use super::Language;
 use super::lower::{Flow, Lowering};
 use super::prepare::{UNIQUE, free_variables};
-use crate::calculus::{Pred, PredKind, Premise, Query, Relation, Span};
+use crate::calculus::{Mode, Pred, PredKind, Premise, Query, Relation, Span, Theorem};
 use crate::error::Error;
 use crate::syntax::earley::{self, Dialect};
 use crate::syntax::grammar::{Category, ModuleId};
-use crate::syntax::lexer::{Token, span_of, tokenize};
+use crate::syntax::lexer::{Gap, Kind, Token, span_of, tokenize};
 use crate::syntax::print::Printer;
 use crate::syntax::source::{Parsed, Problem, fail};
+use crate::syntax::template::Piece;
 use crate::syntax::tree::{Form, Tree};
 use crate::term::{Sort, Term, Var};
 
@@ -20,6 +21,15 @@ use crate::term::{Sort, Term, Var};
 pub struct Question {
     pub query: Query,
     pub unknowns: Vec<Var>,
+}
+
+impl Question {
+    /// The theorem whose cases are the values of the unknowns that satisfy the formula.
+    pub fn as_hypothesis(&self) -> Theorem {
+        let mut theorem = Theorem::stating(self.query.clone(), Span::default());
+        theorem.hypotheses = std::mem::take(&mut theorem.conclusion);
+        Theorem { universals: self.unknowns.clone(), subjects: self.unknowns.clone(), ..theorem }
+    }
 }
 
 impl Language {
@@ -71,20 +81,46 @@ impl Language {
     /// A term that may call functions: the query gives its only unknown the term's value.
     pub fn expression(&mut self, tokens: &[Token], sort: Option<Sort>) -> Parsed<Question> {
         let tree = self.concrete(&sort.map_or(Category::AnyTerm, Category::Term), tokens)?;
-        let mut open = None;
-        tree.visit(&mut |part| {
-            open = open.or(matches!(part.form, Form::Unknown(_) | Form::Wildcard(_)).then_some(part.span))
-        });
-        if let Some(span) = open {
-            return fail(span, "expected a term without unknowns");
+        self.values_of(&[tree])
+    }
+
+    /// As [`Language::expression`], for the inputs of a judgment. `tokens` are what stands before
+    /// piece `arrow` of its notation.
+    pub fn inputs_of(&mut self, judgment: Pred, tokens: &[Token], arrow: usize) -> Parsed<Question> {
+        let text = |(piece, _): &(Piece, bool)| match piece {
+            Piece::Terminal(text) => (Kind::Quoted, text.clone()),
+            Piece::Slot(_) => (Kind::Sign, "_".into()),
+        };
+        let rest = self.templates[&judgment].0.pieces[arrow..].iter().map(text);
+        let rest = rest.map(|(kind, text)| Token { kind, text, gap: Gap::Space, span: span_of(tokens).after() });
+        let tree = self.concrete(&Category::Formula, &tokens.iter().cloned().chain(rest).collect::<Vec<_>>())?;
+        if tree.form != Form::Judgment(judgment.0) {
+            return fail(span_of(tokens), "expected a program");
         }
-        let mut lowering = Lowering::new(self, std::slice::from_ref(&tree));
-        let mut premises = Vec::new();
-        let value = lowering.term(&tree, Flow::Build, &mut premises)?;
-        let result = lowering.temporary(lowering.language.sort_of(&tree));
-        let unknowns = crate::term::vars_of([&result]);
-        premises.push(lowering.premise(Relation::Equal, vec![result, value]));
+        self.values_of(&self.calculus.predicate(judgment).args_in(Mode::In, &tree.parts).cloned().collect::<Vec<_>>())
+    }
+
+    fn values_of(&mut self, trees: &[Arc<Tree>]) -> Parsed<Question> {
+        let mut lowering = Lowering::new(self, trees);
+        let (mut premises, mut unknowns) = (Vec::new(), Vec::new());
+        for tree in trees {
+            let mut open = None;
+            tree.visit(&mut |part| {
+                open = open.or(matches!(part.form, Form::Unknown(_) | Form::Wildcard(_)).then_some(part.span))
+            });
+            if let Some(span) = open {
+                return fail(span, "expected a term without unknowns");
+            }
+            let value = lowering.term(tree, Flow::Build, &mut premises)?;
+            let result = lowering.temporary(lowering.language.sort_of(tree));
+            result.collect_vars(&mut unknowns);
+            premises.push(lowering.premise(Relation::Equal, vec![result, value]));
+        }
         Ok(Question { query: Query { vars: lowering.vars, premises }, unknowns })
+    }
+
+    pub fn is_root(&self, module: ModuleId) -> bool {
+        module == self.root
     }
 
     /// A term written out in full, as in a stored derivation.

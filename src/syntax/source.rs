@@ -106,6 +106,10 @@ impl Sources {
 
     /// The problem as a compiler would show it.
     pub fn render(&self, problem: &Problem) -> String {
+        self.render_as(Level::Error, problem)
+    }
+
+    pub fn render_as(&self, level: Level, problem: &Problem) -> String {
         let file = self.file(problem.span.file);
         let (start, text) = (problem.span.start as usize, &*file.text);
         let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
@@ -124,7 +128,7 @@ impl Sources {
         let marked = start - from..if end == start && end == to { end + 1 - from } else { end - from };
         let snippet = Snippet::source(&line).line_start(self.line_and_column(problem.span).0);
         let title = format!("{}\n --> {}", problem.message, self.place(problem.span));
-        let message = Level::Error.title(&title).snippet(snippet.annotation(Level::Error.span(marked)));
+        let message = level.title(&title).snippet(snippet.annotation(level.span(marked)));
         let message = message.footers(problem.notes.iter().map(|note| Level::Note.title(note)));
         printable(&Renderer::plain().term_width(MAX_SHOWN_LINE * 2).render(message).to_string())
     }
@@ -132,8 +136,14 @@ impl Sources {
 
 /// `text` with nothing in it that could steer a terminal.
 pub fn printable(text: &str) -> String {
-    let escape = |c: char| if c.is_control() && c != '\n' { c.escape_unicode().to_string() } else { c.to_string() };
-    if text.contains(|c: char| c.is_control() && c != '\n') { text.chars().map(escape).collect() } else { text.into() }
+    let escape = |c: char| {
+        if c.is_control() && !matches!(c, '\n' | '\t') { c.escape_unicode().to_string() } else { c.to_string() }
+    };
+    if text.contains(|c: char| c.is_control() && !matches!(c, '\n' | '\t')) {
+        text.chars().map(escape).collect()
+    } else {
+        text.into()
+    }
 }
 
 pub fn read_text(path: &Path) -> std::io::Result<String> {

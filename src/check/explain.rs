@@ -1,0 +1,116 @@
+//! Explains why a formula has no derivation: the premise that fails, in the rule that got furthest,
+//! and so on down. It uses the kernel's search, and only after something has failed.
+
+use crate::calculus::{Calculus, Mode, Pred, PredKind, Premise, Query, Relation, Rule, Span, VarInfo};
+use crate::kernel::{self, Answer};
+use crate::term::{Term, Var};
+
+const FUEL: u64 = 300_000;
+const MAX_DEPTH: usize = 60;
+
+/// A premise that does not hold.
+pub struct Failure {
+    pub premise: Premise,
+    /// The rule whose premise it is; `None` in a formula.
+    pub rule: Option<String>,
+    pub causes: Vec<Failure>,
+    /// No rule has a conclusion of this shape.
+    pub has_no_rule: bool,
+    /// The same judgment or call with the outputs that it does have.
+    pub instead: Option<Premise>,
+}
+
+/// Explains `query`, in which the `given` variables have values.
+pub fn explain(calculus: &Calculus, query: &Query, given: &[(Var, Term)]) -> Option<Failure> {
+    let equations = given.iter().map(|(var, value)| equation(Term::Var(*var), value.clone()));
+    let (_, premise, vars) = first_failure(calculus, &query.vars, equations.collect(), &query.premises)?;
+    Some(descend(calculus, premise, &vars, None, 0))
+}
+
+fn equation(left: Term, right: Term) -> Premise {
+    Premise { relation: Relation::Equal, args: vec![left, right], span: Span::default() }
+}
+
+fn instantiated(premise: &Premise, values: &[Term]) -> Premise {
+    Premise {
+        args: premise.args.iter().map(|arg| arg.map_vars(&mut |var| values[var.index()].clone())).collect(),
+        ..premise.clone()
+    }
+}
+
+/// The first of `premises` that cannot be added to `solved`, as the others instantiate it.
+fn first_failure(
+    calculus: &Calculus,
+    vars: &[VarInfo],
+    solved: Vec<Premise>,
+    premises: &[Premise],
+) -> Option<(usize, Premise, Vec<VarInfo>)> {
+    let mut query = Query { vars: vars.to_vec(), premises: solved };
+    let Answer::Yes(mut solution) = kernel::solve(calculus, &query, FUEL) else { return None };
+    for (index, premise) in premises.iter().enumerate() {
+        query.premises.push(premise.clone());
+        match kernel::solve(calculus, &query, FUEL) {
+            Answer::Yes(further) => solution = further,
+            Answer::No => return Some((index, instantiated(premise, &solution.0), solution.1.vars)),
+            Answer::Unknown => {}
+        }
+    }
+    None
+}
+
+fn failure_in(
+    calculus: &Calculus,
+    rule: &Rule,
+    goal: &Premise,
+    vars: &[VarInfo],
+) -> Option<(usize, Premise, Vec<VarInfo>)> {
+    let own: Vec<Term> = (vars.len()..vars.len() + rule.vars.len()).map(|index| Term::Var(Var(index as u32))).collect();
+    let head = instantiated(&Premise { args: rule.conclusion.clone(), ..goal.clone() }, &own);
+    let names = rule.new_names.iter().map(|name| Premise {
+        relation: Relation::NewName,
+        args: vec![own[name.index()].clone()],
+        span: rule.span,
+    });
+    let matched =
+        names.chain(head.args.into_iter().zip(&goal.args).map(|(pattern, arg)| equation(pattern, arg.clone())));
+    let premises: Vec<Premise> = rule.premises.iter().map(|premise| instantiated(premise, &own)).collect();
+    // A redex that is not there is a conclusion that does not match.
+    let is_split = |premise: &Premise| matches!(premise.relation, Relation::Holds(pred) if calculus.predicate(pred).kind == PredKind::Split);
+    first_failure(calculus, &[vars, &rule.vars].concat(), matched.collect(), &premises)
+        .filter(|(_, premise, _)| !is_split(premise))
+}
+
+fn descend(calculus: &Calculus, premise: Premise, vars: &[VarInfo], rule: Option<String>, depth: usize) -> Failure {
+    let mut failure = Failure { premise, rule, causes: Vec::new(), has_no_rule: false, instead: None };
+    let Relation::Holds(pred) = failure.premise.relation else { return failure };
+    let kind = calculus.predicate(pred).kind;
+    if matches!(kind, PredKind::Judgment | PredKind::Connective) && depth < MAX_DEPTH {
+        let mut attempts: Vec<_> = calculus
+            .rules_of(pred)
+            .filter_map(|rule| Some((rule, failure_in(calculus, rule, &failure.premise, vars)?)))
+            .collect();
+        if kind == PredKind::Judgment {
+            attempts = attempts.into_iter().rev().max_by_key(|(_, (index, ..))| *index).into_iter().collect();
+            failure.has_no_rule = attempts.is_empty();
+        }
+        for (own, (_, premise, vars)) in attempts {
+            let rule = if kind == PredKind::Judgment { Some(own.name.clone()) } else { failure.rule.clone() };
+            failure.causes.push(descend(calculus, premise, &vars, rule, depth + 1));
+        }
+    }
+    if failure.causes.is_empty() && matches!(kind, PredKind::Judgment | PredKind::Function) {
+        failure.instead = with_other_outputs(calculus, pred, &failure.premise, vars);
+    }
+    failure
+}
+
+fn with_other_outputs(calculus: &Calculus, pred: Pred, goal: &Premise, vars: &[VarInfo]) -> Option<Premise> {
+    let (predicate, mut query) =
+        (calculus.predicate(pred), Query { vars: vars.to_vec(), premises: vec![goal.clone()] });
+    for position in (0..goal.args.len()).filter(|&position| predicate.modes[position] == Mode::Out) {
+        query.premises[0].args[position] = Term::Var(Var(query.vars.len() as u32));
+        query.vars.push(VarInfo { name: String::new(), sort: predicate.sorts[position] });
+    }
+    let Answer::Yes((values, _)) = kernel::solve(calculus, &query, FUEL) else { return None };
+    Some(instantiated(&query.premises[0], &values))
+}

@@ -1,0 +1,149 @@
+//! Turns searches into verdicts. Nothing is called refuted, and no derivation is shown, unless the
+//! kernel has accepted it.
+
+mod derive;
+mod evaluate;
+pub mod explain;
+pub mod stored;
+
+use std::time::{Duration, Instant};
+
+use crate::calculus::{Calculus, Dependencies, Instance, PredKind, Premise, RuleId, Theorem, Verdict};
+use crate::kernel::{self, Fault};
+use crate::search::{Bounds, Campaign, Case, Judge, Plan, Tallies, shrink};
+use crate::term::vars_of;
+pub use derive::{Derived, derive};
+pub use evaluate::{Evaluation, Evaluator};
+
+/// A theorem is undecided if more than this share of its cases are.
+pub const MAX_UNDECIDED_PERCENT: u64 = 10;
+/// The search stops after this many failures that the kernel could not confirm.
+const MAX_UNCONFIRMED: usize = 6;
+/// Steps for finding out whether some of the hypotheses can be met.
+const PROBE_WORK: u64 = 2_000_000;
+
+/// How far to search. With nothing set, a theorem gets a fixed amount of work, about a second's.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Try every case up to this size.
+    pub size: Option<u32>,
+    /// Try this many random cases.
+    pub cases: Option<u64>,
+    /// Search each theorem for at most this long. Alone, it searches until the time is up.
+    pub time: Option<Duration>,
+    /// Selects the random cases.
+    pub seed: u64,
+    /// Send every passing case through the kernel, not just a sample.
+    pub certify: bool,
+}
+
+/// Everything that checking one theorem found out.
+pub struct Finding {
+    pub verdict: Verdict,
+    pub tallies: Tallies,
+    pub search_time: Duration,
+    pub integers: Vec<i64>,
+    pub uncovered: Vec<RuleId>,
+    /// Accepted by the kernel.
+    pub counterexample: Option<Instance>,
+    /// A case that fails for the engine, of which the kernel could not be sure.
+    pub unconfirmed: Option<Case>,
+    /// For a vacuous theorem, the first hypothesis that nothing got past.
+    pub blocker: Option<Premise>,
+}
+
+pub fn check(calculus: &Calculus, theorem: &Theorem, options: &Options) -> Finding {
+    let plan = Plan::new(calculus, theorem);
+    let started = Instant::now();
+    let deadline = options.time.filter(|_| !theorem.subjects.is_empty()).and_then(|time| started.checked_add(time));
+    let bounds = Bounds {
+        size: options.size,
+        cases: options.cases,
+        deadline,
+        work: None,
+        seed: options.seed,
+        certify: options.certify,
+    };
+    let mut campaign = Campaign::new(&plan, &bounds);
+    let (mut counterexample, mut unconfirmed, mut found_at, mut setbacks) = (None, None, None, 0);
+    while counterexample.is_none()
+        && setbacks < MAX_UNCONFIRMED
+        && let Some(candidate) = campaign.next_candidate()
+    {
+        let small = shrink(&plan, &candidate.case);
+        match confirm(&plan, &small)
+            .or_else(|fault| if small == candidate.case { Err(fault) } else { confirm(&plan, &candidate.case) })
+        {
+            Ok(instance) => (counterexample, found_at) = (Some(instance), Some(candidate.found_at)),
+            Err(_) => {
+                unconfirmed.get_or_insert(small);
+                setbacks += 1;
+            }
+        }
+    }
+    let search_time = found_at.unwrap_or_else(Instant::now) - started;
+    if counterexample.is_none() {
+        campaign.audit();
+    }
+    let mut tallies = campaign.tallies();
+    tallies.undecided += setbacks as u64;
+    let verdict = match () {
+        _ if counterexample.is_some() => Verdict::Refuted,
+        _ if unconfirmed.is_some() || tallies.disputed.is_some() => Verdict::Undecided,
+        _ if tallies.cases() == 0 => Verdict::Vacuous,
+        _ if tallies.undecided * 100 > tallies.cases() * MAX_UNDECIDED_PERCENT => Verdict::Undecided,
+        _ => Verdict::Holds,
+    };
+    Finding {
+        verdict,
+        search_time,
+        integers: plan.program.integers.clone(),
+        uncovered: if theorem.is_example { Vec::new() } else { uncovered(calculus, theorem, &tallies.covered) },
+        unconfirmed: unconfirmed.filter(|_| counterexample.is_none()),
+        blocker: (verdict == Verdict::Vacuous).then(|| blocker(calculus, theorem, &bounds)).flatten(),
+        counterexample,
+        tallies,
+    }
+}
+
+fn confirm(plan: &Plan, case: &Case) -> Result<Instance, Fault> {
+    let instance = Judge::new(plan).counterexample(case).ok_or(Fault::Unsettled)?;
+    kernel::check_counterexample(plan.calculus, plan.theorem, &instance).map_err(|rejection| rejection.fault)?;
+    Ok(instance)
+}
+
+/// The user's rules and clauses that the theorem could have used, but no case did.
+fn uncovered(calculus: &Calculus, theorem: &Theorem, covered: &[bool]) -> Vec<RuleId> {
+    let used = Dependencies::of(calculus).used_by(theorem.premises()).into_iter().map(|pred| calculus.predicate(pred));
+    let written = used.filter(|predicate| matches!(predicate.kind, PredKind::Judgment | PredKind::Function));
+    written
+        .flat_map(|predicate| &predicate.rules)
+        .copied()
+        .filter(|rule| covered.get(rule.0 as usize) != Some(&true))
+        .collect()
+}
+
+/// Searches again with ever more of the hypotheses, until they cannot be met.
+fn blocker(calculus: &Calculus, theorem: &Theorem, bounds: &Bounds) -> Option<Premise> {
+    let bounds = Bounds {
+        size: bounds.size,
+        cases: bounds.cases.filter(|&cases| cases == 0),
+        work: Some(PROBE_WORK),
+        ..Bounds::default()
+    };
+    let can_be_met = |count: usize| {
+        let hypotheses = theorem.hypotheses[..count].to_vec();
+        let mentioned = vars_of(hypotheses.iter().flat_map(|premise| &premise.args));
+        let subjects: Vec<_> = theorem.subjects.iter().copied().filter(|subject| mentioned.contains(subject)).collect();
+        // With an impossible conclusion, the first case that meets the hypotheses ends the search.
+        let [one, zero] = [1, 0].map(|value: i32| crate::term::Term::Int(value.into()));
+        let conclusion =
+            vec![Premise { relation: crate::calculus::Relation::Less, args: vec![one, zero], span: theorem.span }];
+        let probe = Theorem { hypotheses, conclusion, universals: subjects.clone(), subjects, ..theorem.clone() };
+        let plan = Plan::new(calculus, &probe);
+        Campaign::new(&plan, &bounds).next_candidate().is_some()
+    };
+    let blocked = (1..theorem.hypotheses.len()).find(|&count| !can_be_met(count)).unwrap_or(theorem.hypotheses.len());
+    theorem.hypotheses.get(blocked.checked_sub(1)?).cloned()
+}

@@ -1,0 +1,75 @@
+//! Finds input files, and writes output files without losing anything.
+
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use crate::error::Error;
+
+/// Each path that is a file, and in each that is a folder, the files with `extension`.
+pub fn collect(paths: &[PathBuf], extension: &str) -> Result<Vec<PathBuf>, Error> {
+    let mut files = Vec::new();
+    for path in paths {
+        if !path.is_dir() {
+            files.push(path.clone());
+            continue;
+        }
+        let before = files.len();
+        for entry in walkdir::WalkDir::new(path).follow_links(true).sort_by_file_name() {
+            let entry = entry.map_err(|cause| Error::new(format!("cannot read {}: {cause}", path.display())))?;
+            if entry.file_type().is_file()
+                && entry.path().extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+            {
+                files.push(entry.into_path());
+            }
+        }
+        if files.len() == before {
+            return Err(Error::new(format!("{} has no .{extension} files", path.display())));
+        }
+    }
+    Ok(files)
+}
+
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+pub fn create_folder(folder: &Path) -> Result<(), Error> {
+    std::fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, &cause))
+}
+
+/// Creates `path` whole or not at all. False if it already exists with other content.
+pub fn create(path: &Path, text: &str) -> Result<bool, Error> {
+    let attempt = || {
+        let mut builder = tempfile::Builder::new();
+        // A temporary file is private by default; this one is to be an ordinary file.
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+        let mut file = builder.tempfile_in(folder_of(path))?;
+        file.write_all(text.as_bytes())?;
+        file.as_file().sync_all()?;
+        file.persist_noclobber(path).map_err(|failure| failure.error)
+    };
+    match attempt() {
+        Ok(_) => Ok(true),
+        Err(cause) if cause.kind() == ErrorKind::AlreadyExists => {
+            Ok(std::fs::read(path).is_ok_and(|old| old == text.as_bytes()))
+        }
+        Err(cause) => Err(Error::io("write", path, &cause)),
+    }
+}
+
+/// Creates a file in `folder` that is named after `title`, numbering it if that name is taken.
+pub fn create_named(folder: &Path, title: &str, extension: &str, text: &str) -> Result<PathBuf, Error> {
+    let stem: String = title.chars().take(80).map(|c| if c.is_alphanumeric() || c == '-' { c } else { '_' }).collect();
+    for number in 1.. {
+        let path = folder.join(if number == 1 {
+            format!("{stem}.{extension}")
+        } else {
+            format!("{stem}.{number}.{extension}")
+        });
+        if create(&path, text)? {
+            return Ok(path);
+        }
+    }
+    Err(Error::new(format!("{} has no free name left", folder.display())))
+}

@@ -1,0 +1,89 @@
+//! The command line.
+
+mod check;
+mod files;
+mod queries;
+mod verify;
+
+use std::io::Write;
+use std::num::NonZeroUsize;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::Error;
+use crate::syntax::source::printable;
+
+/// How a command ended, if its input was in order.
+#[derive(Clone, Copy, PartialEq)]
+enum Status {
+    AsExpected,
+    Unexpected,
+}
+
+impl Status {
+    fn of(is_expected: bool) -> Status {
+        if is_expected { Status::AsExpected } else { Status::Unexpected }
+    }
+}
+
+/// Tests the metatheory of a calculus, from rules written as in its paper.
+#[derive(Parser)]
+#[command(name = "derivant", version, after_help = "Exit status: 0 if all is as expected, 1 if not, 2 for bad input.")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Threads to use [default: all cores]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    jobs: Option<u16>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Test the theorems and examples of rule files
+    Check(check::Arguments),
+    /// Print a derivation of a judgment, or say why there is none
+    Derive(queries::Derive),
+    /// Run a program and print its result
+    Eval(queries::Eval),
+    /// Check stored derivations with the kernel alone
+    Verify(verify::Arguments),
+    /// Count the solutions of a judgment that have a given size
+    Count(queries::Count),
+    /// Print random solutions of a judgment, one a line
+    Generate(queries::Generate),
+}
+
+/// Writes to standard output. False once nobody is reading.
+fn say(text: &str) -> bool {
+    writeln!(std::io::stdout(), "{}", printable(text)).is_ok()
+}
+
+fn warn(text: &str) {
+    // There is nowhere left to report a failure to.
+    let _ = writeln!(std::io::stderr(), "{}", printable(text));
+}
+
+fn run(command: Command) -> Result<Status, Error> {
+    match command {
+        Command::Check(arguments) => check::run(&arguments),
+        Command::Derive(arguments) => queries::derive(&arguments),
+        Command::Eval(arguments) => queries::eval(&arguments),
+        Command::Verify(arguments) => verify::run(&arguments),
+        Command::Count(arguments) => queries::count(&arguments),
+        Command::Generate(arguments) => queries::generate(&arguments),
+    }
+}
+
+/// Runs the `derivant` program. Not part of the library's interface.
+pub fn main() -> ExitCode {
+    let Arguments { command, jobs } = Arguments::parse();
+    match crate::threads::run(jobs.and_then(|jobs| NonZeroUsize::new(jobs.into())), || run(command)) {
+        Ok(Status::AsExpected) => ExitCode::SUCCESS,
+        Ok(Status::Unexpected) => ExitCode::from(1),
+        Err(error) => {
+            warn(&error.to_string());
+            ExitCode::from(2)
+        }
+    }
+}

@@ -1,0 +1,204 @@
+//! The commands that put one phrase to one rule file: `derive`, `eval`, `count` and `generate`.
+
+use std::path::PathBuf;
+
+use rustc_hash::FxHashSet;
+
+use super::check::MAX_SIZE;
+use super::{Status, files, say, warn};
+use crate::calculus::{Instance, Theorem};
+use crate::check::explain::explain;
+use crate::check::{self, Evaluation, Evaluator, stored};
+use crate::elaborate::{Language, Question};
+use crate::error::Error;
+use crate::kernel::Answer;
+use crate::report::text::{self, counted};
+use crate::search::{self, Judge, Outcome, Plan, Sampler};
+use crate::term::{Sort, Term};
+
+/// `generate` gives up after this many attempts in a row that bring nothing new.
+const MAX_FRUITLESS_ATTEMPTS: u32 = 100_000;
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  derivant derive stlc.rules 'empty |- \\x:int. x + 1 : ?T'")]
+pub struct Derive {
+    file: PathBuf,
+    /// A judgment or formula; ?name marks an unknown
+    #[arg(allow_hyphen_values = true)]
+    judgment: String,
+    /// Store the derivation as this new .deriv file
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
+}
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  derivant eval stlc.rules '(\\x:int. x + 1) 2' --trace")]
+pub struct Eval {
+    file: PathBuf,
+    /// A term, or what stands before the arrow of the reduction judgment
+    #[arg(allow_hyphen_values = true)]
+    term: String,
+    /// Print each step with its rule before the result
+    #[arg(long)]
+    trace: bool,
+    /// Give up after this many steps
+    #[arg(long, value_name = "N", default_value_t = Evaluator::DEFAULT_STEPS)]
+    steps: u64,
+}
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  derivant count curry.rules 'empty |- ?e : _' --size 7")]
+pub struct Count {
+    file: PathBuf,
+    /// A judgment or formula; the ?unknowns are counted, and _ means "for some"
+    #[arg(allow_hyphen_values = true)]
+    judgment: String,
+    /// The sum of the unknowns' sizes
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=MAX_SIZE))]
+    size: u32,
+}
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  derivant generate stlc.rules 'empty |- ?e : int' --cases 10")]
+pub struct Generate {
+    file: PathBuf,
+    /// A judgment or formula; the ?unknowns are printed, separated by tabs
+    #[arg(allow_hyphen_values = true)]
+    judgment: String,
+    /// How many distinct solutions to print
+    #[arg(long, value_name = "N")]
+    cases: u64,
+    /// The most that the unknowns' sizes may add up to
+    #[arg(long, value_name = "N", default_value_t = 30, value_parser = clap::value_parser!(u32).range(..=MAX_SIZE))]
+    size: u32,
+    /// Selects the solutions
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+}
+
+pub fn derive(arguments: &Derive) -> Result<Status, Error> {
+    let mut language = Language::load(&arguments.file)?;
+    let Question { query, unknowns } = language.question(&arguments.judgment)?;
+    let mut printer = language.printer();
+    let derived = match check::derive(&language.calculus, &query, &unknowns) {
+        Answer::Yes(derived) => derived,
+        Answer::No => {
+            let why = explain(&language.calculus, &query, &[])
+                .map(|failure| text::explanation(&language, &mut printer, &failure, 1));
+            say(format!("There is no derivation:\n{}", why.unwrap_or_default()).trim_end());
+            return Ok(Status::Unexpected);
+        }
+        Answer::Unknown => {
+            say("Undecided: the search reached its limits before it found a derivation or ruled one out.");
+            return Ok(Status::Unexpected);
+        }
+    };
+    printer.introduce(&derived.values);
+    let names = || unknowns.iter().map(|var| query.vars[var.index()].name.clone()).zip(&derived.values);
+    for (name, value) in names() {
+        if let Term::Var(open) = value {
+            printer.name_unknown(*open, name);
+        }
+    }
+    let values: String =
+        names().map(|(name, value)| format!("{name} = {}\n", language.show_term(&mut printer, value))).collect();
+    let shown =
+        [values, text::trees(&language, &printer, &derived.derivations, "")].map(|part| part.trim_end().to_string());
+    let shown = shown.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n\n");
+    say(if shown.is_empty() { "It holds; no rule is needed." } else { &shown });
+    if let Some(path) = &arguments.save {
+        if derived.ground.is_empty() {
+            return Err(Error::new("there is no derivation to save: no rule was used"));
+        }
+        files::create_folder(files::folder_of(path))?;
+        let instance = Instance { values: Vec::new(), derivations: derived.ground };
+        if !files::create(path, &stored::write(&language, files::folder_of(path), None, &instance)?)? {
+            return Err(Error::new(format!("{} exists; remove it or choose another name", path.display())));
+        }
+    }
+    Ok(Status::AsExpected)
+}
+
+pub fn eval(arguments: &Eval) -> Result<Status, Error> {
+    let mut language = Language::load(&arguments.file)?;
+    let evaluator = Evaluator::new(&mut language, &arguments.term)?;
+    let evaluation = evaluator.run(&language, arguments.steps, |state, rules| {
+        if arguments.trace {
+            let names: Vec<&str> = rules.iter().map(|&rule| language.calculus.rule(rule).name.as_str()).collect();
+            let state = evaluator.show(&language, state);
+            say(&if names.is_empty() {
+                format!("    {state}")
+            } else {
+                format!("--> {state}   by {}", names.join(", "))
+            });
+        }
+    });
+    match evaluation {
+        Evaluation::Finished(state) => {
+            say(&evaluator.show(&language, &state));
+            return Ok(Status::AsExpected);
+        }
+        Evaluation::Undefined => warn("no result: a function in the term is undefined for its arguments"),
+        Evaluation::Unfinished(steps) => {
+            warn(&format!("no result: the program was still running after {}", counted(steps, "step")))
+        }
+    }
+    Ok(Status::Unexpected)
+}
+
+/// The theorem whose cases are the solutions of `judgment`.
+fn solutions_of(language: &mut Language, judgment: &str) -> Result<Theorem, Error> {
+    let theorem = language.question(judgment)?.as_hypothesis();
+    if theorem.subjects.is_empty() {
+        Err(Error::new("expected an unknown, such as ?e, in the judgment"))
+    } else {
+        Ok(theorem)
+    }
+}
+
+pub fn count(arguments: &Count) -> Result<Status, Error> {
+    let mut language = Language::load(&arguments.file)?;
+    let theorem = solutions_of(&mut language, &arguments.judgment)?;
+    let plan = Plan::new(&language.calculus, &theorem);
+    if theorem.subjects.iter().any(|var| plan.signature().can_contain(theorem.vars[var.index()].sort, Sort::INTEGER)) {
+        warn(&format!("note: an integer that the rules leave open ranges over {:?}", plan.program.integers));
+    }
+    let count = search::count(&plan, arguments.size);
+    if count.is_exact {
+        say(&count.solutions.to_string());
+    } else {
+        warn(&format!(
+            "undecided: there are at least {}, but the search reached its limits",
+            counted(count.solutions, "solution")
+        ));
+    }
+    Ok(Status::of(count.is_exact))
+}
+
+pub fn generate(arguments: &Generate) -> Result<Status, Error> {
+    let mut language = Language::load(&arguments.file)?;
+    let theorem = solutions_of(&mut language, &arguments.judgment)?;
+    let plan = Plan::new(&language.calculus, &theorem);
+    let (mut sampler, mut judge, mut seen) =
+        (Sampler::new(&plan, arguments.seed), Judge::new(&plan), FxHashSet::default());
+    let mut fruitless = 0;
+    while (seen.len() as u64) < arguments.cases {
+        if fruitless == MAX_FRUITLESS_ATTEMPTS {
+            warn(&format!("found only {} up to size {}", counted(seen.len() as u64, "solution"), arguments.size));
+            return Ok(Status::Unexpected);
+        }
+        fruitless += 1;
+        let quota = sampler.rng().u32(..=arguments.size * 2 / 3);
+        let Some((case, fingerprint)) = sampler.attempt(&[], quota, arguments.size) else { continue };
+        if !seen.contains(&fingerprint) && matches!(judge.judge(&case, false), Outcome::Passed | Outcome::PassedInPart)
+        {
+            seen.insert(fingerprint);
+            fruitless = 0;
+            let mut printer = language.printer();
+            if !say(&case.iter().map(|term| language.show_term(&mut printer, term)).collect::<Vec<_>>().join("\t")) {
+                break;
+            }
+        }
+    }
+    Ok(Status::AsExpected)
+}

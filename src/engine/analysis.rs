@@ -1,0 +1,170 @@
+//! What the compiler works out about a relation from the shapes of its rules.
+
+use crate::calculus::{Calculus, Dependencies, Mode, Pred, PredKind, Premise, Relation, Rule};
+use crate::term::{Signature, Term, Var, vars_of};
+
+const MAX_EXHAUSTIVE_INTEGERS: usize = 4;
+
+pub fn calls_back(dependencies: &Dependencies, rule: &Rule, premise: &Premise) -> bool {
+    matches!(premise.relation, Relation::Holds(callee) if dependencies.mutually_recursive(callee, rule.pred))
+}
+
+/// The input on which the rules differ most.
+pub fn subject(calculus: &Calculus, pred: Pred) -> Option<usize> {
+    let predicate = calculus.predicate(pred);
+    match predicate.kind {
+        PredKind::Subset | PredKind::Split => return Some(0),
+        PredKind::Closure { .. } => return predicate.state_positions()?.last().map(|&(before, _)| before),
+        _ => {}
+    }
+    let score = |position: usize| {
+        let patterns = || calculus.rules_of(pred).map(move |rule| &rule.conclusion[position]);
+        let mut ctors: Vec<_> = patterns().filter_map(Term::ctor).collect();
+        ctors.sort();
+        ctors.dedup();
+        (ctors.len(), patterns().filter(|pattern| !matches!(pattern, Term::Var(_))).count())
+    };
+    let inputs = (0..predicate.modes.len()).filter(|&position| predicate.modes[position] == Mode::In);
+    inputs.rev().max_by_key(|&position| score(position)).filter(|&position| score(position) > (0, 0))
+}
+
+/// The arguments that every recursive rule takes apart, so that knowing one bounds the search.
+pub fn alternates(calculus: &Calculus, dependencies: &Dependencies, pred: Pred) -> Vec<usize> {
+    let predicate = calculus.predicate(pred);
+    let recursive: Vec<&Rule> = calculus
+        .rules_of(pred)
+        .filter(|rule| rule.premises.iter().any(|premise| calls_back(dependencies, rule, premise)))
+        .collect();
+    let may_serve = |position: &usize| match predicate.kind {
+        PredKind::Judgment | PredKind::Function => predicate.modes[*position] == Mode::In,
+        _ => true,
+    };
+    match predicate.kind {
+        PredKind::Split => vec![1],
+        PredKind::Subset | PredKind::Closure { .. } => Vec::new(),
+        _ if recursive.is_empty() => Vec::new(),
+        _ => (0..predicate.modes.len())
+            .filter(may_serve)
+            .filter(|&at| recursive.iter().all(|rule| rule.conclusion[at].ctor().is_some()))
+            .collect(),
+    }
+}
+
+/// Whether the rule calls its own judgment without having taken any input apart.
+pub fn is_idle(calculus: &Calculus, rule: &Rule) -> bool {
+    let predicate = calculus.predicate(rule.pred);
+    let inputs: Vec<&Term> = predicate.args_in(Mode::In, &rule.conclusion).collect();
+    let mut computed: Vec<Var> = Vec::new();
+    predicate.kind == PredKind::Judgment
+        && inputs.iter().all(|input| matches!(input, Term::Var(_)))
+        && rule.premises.iter().any(|premise| {
+            let is_unchanged =
+                |arg: &Term| matches!(arg, Term::Var(var) if inputs.contains(&arg) || !computed.contains(var));
+            let loops = premise.relation == Relation::Holds(rule.pred)
+                && predicate.args_in(Mode::In, &premise.args).all(is_unchanged);
+            computed.extend(vars_of(&premise.args));
+            loops
+        })
+}
+
+/// The path to the first occurrence of `var` in `terms` that satisfies `accept`, skipping the
+/// places where it is a binder or is bound.
+pub fn find_unbound(
+    signature: &Signature,
+    terms: &[Term],
+    var: &Term,
+    accept: &impl Fn(usize) -> bool,
+) -> Option<Vec<usize>> {
+    terms.iter().enumerate().filter(|(position, _)| accept(*position)).find_map(|(position, term)| {
+        let rest = match term {
+            Term::Node(node) => {
+                let info = signature.ctor(node.ctor);
+                let is_open =
+                    |at: usize| !info.binds_at(at) && info.binders_over(at).all(|binder| node.args[binder] != *var);
+                let open: Vec<bool> = (0..node.args.len()).map(is_open).collect();
+                find_among(signature, &node.args, var, &open)?
+            }
+            _ => (term == var).then(Vec::new)?,
+        };
+        Some([vec![position], rest].concat())
+    })
+}
+
+fn find_among(signature: &Signature, terms: &[Term], var: &Term, open: &[bool]) -> Option<Vec<usize>> {
+    let accept: &dyn Fn(usize) -> bool = &|position| open[position];
+    find_unbound(signature, terms, var, &accept)
+}
+
+fn clash(left: &[Term], right: &[Term], accept: &dyn Fn(usize) -> bool) -> Option<Vec<usize>> {
+    left.iter().zip(right).enumerate().filter(|(position, _)| accept(*position)).find_map(|(position, pair)| {
+        let rest = match pair {
+            (Term::Node(a), Term::Node(b)) if a.ctor == b.ctor => clash(&a.args, &b.args, &|_| true)?,
+            (Term::Node(_), Term::Node(_)) => Vec::new(),
+            (Term::Int(a), Term::Int(b)) if a != b => Vec::new(),
+            _ => return None,
+        };
+        Some([vec![position], rest].concat())
+    })
+}
+
+/// Two places that `same` requires to be equal and `different` requires to differ.
+fn disagreement(calculus: &Calculus, same: &Rule, different: &Rule) -> Option<Vec<Vec<usize>>> {
+    let modes = &calculus.predicate(same.pred).modes;
+    different.premises.iter().filter(|premise| premise.relation == Relation::Differ).find_map(|premise| {
+        let is_atomic = |arg: &Term| matches!(arg, Term::Var(var) if calculus.signature.sort(different.vars[var.index()].sort).ctors.is_empty());
+        let place = |arg| find_unbound(&calculus.signature, &different.conclusion, arg, &|at| modes[at] == Mode::In);
+        let places = premise.args.iter().map(|arg| place(arg).filter(|_| is_atomic(arg))).collect::<Option<Vec<_>>>()?;
+        let [a, b] = [0, 1].map(|side| same.conclusion[places[side][0]].at(&places[side][1..]));
+        (a.is_some() && a == b).then_some(places)
+    })
+}
+
+/// Places in the inputs such that any two rules disagree about one of them. While those places
+/// belong to the term being invented, different derivations give different terms.
+pub fn telling_places(calculus: &Calculus, pred: Pred) -> Option<Vec<Vec<usize>>> {
+    let (rules, modes): (Vec<&Rule>, _) = (calculus.rules_of(pred).collect(), &calculus.predicate(pred).modes);
+    let mut places = Vec::new();
+    for (index, a) in rules.iter().enumerate() {
+        for b in &rules[..index] {
+            let clashing = clash(&a.conclusion, &b.conclusion, &|at| modes[at] == Mode::In).map(|place| vec![place]);
+            for place in clashing.or_else(|| disagreement(calculus, a, b)).or_else(|| disagreement(calculus, b, a))? {
+                if !places.contains(&place) {
+                    places.push(place);
+                }
+            }
+        }
+    }
+    Some(places)
+}
+
+/// 0, 1, and the smallest integers that rules compare with or match on.
+pub fn integers<'c>(rules: impl Iterator<Item = &'c Rule>, premises: impl Iterator<Item = &'c Premise>) -> Vec<i64> {
+    let mut found = vec![0, 1];
+    let mut note = |term: &Term| {
+        term.visit(&mut |part| {
+            found.extend(if let Term::Int(value) = part { i32::try_from(value).ok().map(i64::from) } else { None })
+        })
+    };
+    let mut premises: Vec<&Premise> = premises.collect();
+    for rule in rules {
+        rule.conclusion.iter().for_each(&mut note);
+        premises.extend(&rule.premises);
+    }
+    premises.into_iter().flat_map(|premise| &premise.args).for_each(note);
+    found.sort_by_key(|value| (value.abs(), *value < 0));
+    found.dedup();
+    found.truncate(MAX_EXHAUSTIVE_INTEGERS);
+    found
+}
+
+/// The compound patterns that rules look for in their inputs: redexes, above all.
+pub fn shapes<'r>(calculus: &'r Calculus, rule: &'r Rule) -> Vec<&'r Term> {
+    let predicate = calculus.predicate(rule.pred);
+    if !matches!(predicate.kind, PredKind::Judgment | PredKind::Function) {
+        return Vec::new();
+    }
+    let is_split = |premise: &&Premise| matches!(premise.relation, Relation::Holds(pred) if calculus.predicate(pred).kind == PredKind::Split);
+    let fillers = rule.premises.iter().filter(is_split).map(|premise| &premise.args[3]);
+    let is_compound = |term: &&Term| term.args().iter().any(|arg| arg.ctor().is_some());
+    predicate.args_in(Mode::In, &rule.conclusion).chain(fillers).filter(is_compound).collect()
+}

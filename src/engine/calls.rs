@@ -1,0 +1,324 @@
+//! Calls: choosing among rules, applying one, and coming back for the next.
+
+use std::ops::Range;
+
+use super::machine::{FRAME_HEADER, Goal, Lineage, Machine, Mark, Place, Purpose, Step, Suspension};
+use super::program::{Op, PredCode, RuleCode, Trace};
+use super::unify::Attribute;
+use super::word::Word;
+use crate::calculus::{Pred, PredKind, Relation};
+
+/// Below this depth limit a clause may fail merely by being cut short, so no clause is skipped.
+const SHALLOW: u16 = 200;
+
+/// What the numbers in a choice's range refer to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Among {
+    Rules,
+    /// The clauses of a function whose inputs are ground: the first that applies is the only one.
+    Clauses,
+    /// Heap cells, each a weight and a rule or shape.
+    WeightedRules,
+    /// Heap cells, each a value for the unknown at the goal's first argument.
+    Values,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Choice {
+    mark: Mark,
+    then: Place,
+    goal: Goal,
+    among: Among,
+    next: u32,
+    end: u32,
+}
+
+impl Machine<'_> {
+    #[inline]
+    pub(super) fn call(&mut self, pred: Pred, goal: Goal) -> bool {
+        let code = self.program.pred(pred);
+        let mut rules = &code.all;
+        if let Some(position) = code.subject {
+            let subject = self.deref(self.cell(goal.args + position));
+            if subject.is_node() {
+                rules = &code.by_ctor[self.program.ctor(subject.ctor()).rank as usize];
+            } else if subject.is_unknown() && !self.can_proceed(code, goal, subject) {
+                return self.suspend_call(code, goal, subject);
+            }
+        }
+        match (code.kind, self.context.purpose) {
+            (PredKind::Closure { reflexive: true, .. }, _) if self.has_visited(code, goal) => return false,
+            (_, Purpose::Invent(invention))
+                if !invention.exhaustive && rules.len() > 1 && !self.is_decided(code, goal) =>
+            {
+                return self.call_at_random(code, rules.clone(), goal);
+            }
+            (_, Purpose::Invent(invention)) if invention.counting && rules.len() > 1 && !self.tally.doubtful => {
+                self.tally.doubtful = !self.choice_is_telling(code, goal);
+            }
+            _ => {}
+        }
+        let is_ground = code.is_ordered && self.context.limits.depth > SHALLOW && self.inputs_are_ground(code, goal);
+        self.choose(goal, if is_ground { Among::Clauses } else { Among::Rules }, rules.clone())
+    }
+
+    pub(super) fn inputs_are_ground(&mut self, code: &PredCode, goal: Goal) -> bool {
+        code.inputs.iter().all(|&position| self.is_ground(self.cell(goal.args + position)))
+    }
+
+    /// Whether the order of the rules cannot matter to a random search.
+    fn is_decided(&mut self, code: &PredCode, goal: Goal) -> bool {
+        code.kind == PredKind::Function && self.inputs_are_ground(code, goal)
+    }
+
+    /// Whether a call whose subject is unknown will end all the same.
+    #[inline]
+    fn can_proceed(&self, code: &PredCode, goal: Goal, subject: Word) -> bool {
+        let bounds_search = |word: Word| !word.is_unknown() || self.is_being_invented(word);
+        code.kind != PredKind::Subset
+            && (self.is_being_invented(subject)
+                || code.alternates.iter().any(|&at| bounds_search(self.deref(self.cell(goal.args + at)))))
+    }
+
+    /// Whether giving this unknown a value uses up the room of an invention.
+    #[inline]
+    pub(super) fn is_being_invented(&self, unknown: Word) -> bool {
+        let is_renaming =
+            |goal: Goal| goal.op == Op::Swap && (2..4).any(|at| self.weight(self.deref(self.cell(goal.args + at))) > 0);
+        matches!(self.context.purpose, Purpose::Invent(_))
+            && self.program.sort(unknown.unknown_sort()).can_grow
+            && (self.weight(unknown) > 0 || self.waiting_on(unknown).any(is_renaming))
+    }
+
+    fn suspend_call(&mut self, code: &PredCode, goal: Goal, subject: Word) -> bool {
+        if code.kind == PredKind::Subset {
+            let arg = |goal: Goal, at: u32| self.deref(self.cell(goal.args + at));
+            let is_same =
+                |other: Goal| other.op == goal.op && (1..code.arity).all(|at| arg(other, at) == arg(goal, at));
+            if self.waiting_on(subject).any(is_same) {
+                return true;
+            }
+        }
+        let alternate =
+            code.alternates.iter().map(|&at| self.deref(self.cell(goal.args + at))).find(|&word| word != subject);
+        match alternate.filter(|other| other.high() >= self.context.barrier) {
+            Some(other) => self.suspend(goal, &[subject, other]),
+            None => self.suspend(goal, &[subject]),
+        }
+    }
+
+    /// Sets `goal` aside until one of `unknowns` gets a value. A rigid unknown never will.
+    pub(super) fn suspend(&mut self, goal: Goal, unknowns: &[Word]) -> bool {
+        if unknowns[0].high() < self.context.barrier {
+            self.blocker = unknowns[0];
+            return false;
+        }
+        let (index, woken) = (self.suspended.len() as u32, self.allocate(1));
+        self.suspended.push(Suspension { goal, woken, unknown: unknowns[0] });
+        unknowns.iter().for_each(|&unknown| self.add_attribute(unknown, Attribute::Wakes(index)));
+        true
+    }
+
+    pub(super) fn is_waiting(&self, suspension: &Suspension) -> bool {
+        self.cell(suspension.woken) == Word::EMPTY
+    }
+
+    /// Runs a suspended call although its subject is still unknown.
+    pub(super) fn force(&mut self, pred: Pred, suspension: Suspension) -> bool {
+        self.update(suspension.woken, Word::pair(1, 0));
+        self.choose(suspension.goal, Among::Rules, self.program.pred(pred).simplest_first.clone())
+    }
+
+    /// A closure that reaches a state for the second time has nothing new to find there.
+    fn has_visited(&mut self, code: &PredCode, goal: Goal) -> bool {
+        if !self.inputs_are_ground(code, goal) {
+            return false;
+        }
+        let trip = self.cell(goal.args + code.arity).bits();
+        let state = code.inputs.iter().fold(trip, |hash, &at| self.fingerprint(self.cell(goal.args + at), hash, false));
+        !self.visited.insert(state)
+    }
+
+    /// Whether different rules for this call must lead to different invented terms.
+    #[inline]
+    fn choice_is_telling(&self, code: &PredCode, goal: Goal) -> bool {
+        let is_invented = |path: &Vec<usize>| {
+            let word = self.follow(goal.args, path);
+            !word.is_unknown() || self.weight(word) > 0
+        };
+        code.telling_places.as_ref().is_some_and(|places| places.iter().all(is_invented))
+    }
+
+    /// The subterm at `path` in the arguments at `args`, or the unknown or leaf that is in the way.
+    #[inline]
+    fn follow(&self, args: u32, path: &[usize]) -> Word {
+        let mut word = self.deref(self.cell(args + path[0] as u32));
+        for &position in &path[1..] {
+            if !word.is_node() || position as u32 >= self.program.ctor(word.ctor()).arity {
+                break;
+            }
+            word = self.deref(self.cell(word.high() + 1 + position as u32));
+        }
+        word
+    }
+
+    #[inline]
+    pub(super) fn choose(&mut self, goal: Goal, among: Among, range: Range<u32>) -> bool {
+        match range.len() {
+            0 => false,
+            1 if among == Among::Rules => self.apply(self.program.candidates[range.start as usize], &goal, None),
+            _ => {
+                self.choices.push(Choice {
+                    mark: self.mark(),
+                    then: self.at,
+                    goal,
+                    among,
+                    next: range.start,
+                    end: range.end,
+                });
+                // Failing goes straight on to the first alternative.
+                false
+            }
+        }
+    }
+
+    /// Takes the next alternative of the latest choice that has one left.
+    #[inline]
+    pub(super) fn backtrack(&mut self) -> bool {
+        while self.choices.len() > self.context.choices {
+            let index = self.choices.len() - 1;
+            let choice = &mut self.choices[index];
+            let Choice { mark, then, goal, among, next, end } = *choice;
+            choice.next += 1;
+            if next + 1 >= end {
+                self.choices.pop();
+                if next >= end {
+                    continue;
+                }
+            }
+            self.undo(&mark);
+            self.at = then;
+            let taken = match among {
+                Among::Rules => self.apply(self.program.candidates[next as usize], &goal, None),
+                Among::Clauses => self.apply(
+                    self.program.candidates[next as usize],
+                    &goal,
+                    Some((next + 1 < end).then_some(index as u32)),
+                ),
+                Among::WeightedRules => self.apply_at_random(next..end, goal),
+                Among::Values => self.take_value(self.cell(goal.args), self.cell(next)),
+            };
+            if taken {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// `choice` is what [`Machine::apply`] left in a clause's commit slot.
+    pub(super) fn commit(&mut self, choice: Word) {
+        match choice.high() as usize {
+            _ if choice == Word::EMPTY => {}
+            index if index + 1 == self.choices.len() => drop(self.choices.pop()),
+            // The conditions may have more solutions, which stay.
+            index => self.choices[index].end = 0,
+        }
+    }
+
+    /// Matches a rule's conclusion and enters its body. For a clause with ground inputs, `decides`
+    /// has the choice that holds the later clauses.
+    #[inline]
+    pub(super) fn apply(&mut self, index: u32, goal: &Goal, decides: Option<Option<u32>>) -> bool {
+        let rule = &self.program.rules[index as usize];
+        self.work += 1;
+        let frame = self.allocate(FRAME_HEADER + rule.slots);
+        if !rule.new_names.is_empty() {
+            self.adopt_given_names(rule, goal, frame);
+        }
+        for (position, pattern) in &rule.head {
+            if !self.match_pattern(pattern, self.cell(goal.args + position), frame, rule.keeps_names) {
+                return false;
+            }
+        }
+        if !(rule.new_names.is_empty() || self.keep_names_new(rule, goal, frame)) || !self.is_on_course() {
+            return false;
+        }
+        let mut lineage =
+            Lineage { parent: Lineage::HIDDEN, depth: goal.lineage.depth.saturating_add(1), idle: 0, ..goal.lineage };
+        if rule.is_idle {
+            lineage.idle = goal.lineage.idle + 1;
+        }
+        if lineage.idle > self.context.limits.idle || lineage.depth > self.context.limits.depth {
+            return self.give_up();
+        }
+        if self.logging && rule.trace != Trace::Hidden {
+            if !matches!(rule.trace, Trace::Clause(_)) {
+                lineage.parent = self.log.len() as u32;
+            }
+            self.log.push(Step { rule: index, args: goal.args, parent: goal.lineage.parent, site: goal.site });
+        }
+        let Some(mut pc) = rule.body else { return true };
+        if let (Some(choice), Some((past_exclusions, slot))) = (decides, rule.guarded) {
+            self.put(frame + FRAME_HEADER + slot, choice.map_or(Word::EMPTY, |choice| Word::pair(1, choice)));
+            pc = past_exclusions;
+        }
+        self.put(frame, Word::pair(self.at.pc, self.at.frame));
+        self.put(frame + 1, lineage.to_word());
+        self.at = Place { frame, pc };
+        true
+    }
+
+    fn adopt_given_names(&mut self, rule: &RuleCode, goal: &Goal, frame: u32) {
+        for name in &rule.new_names {
+            let given = name.given_at.as_ref().map(|path| self.follow(goal.args, path));
+            if let Some(given) = given.filter(|given| given.is_name() && given.name_sort() == name.model.name_sort()) {
+                self.put(frame + FRAME_HEADER + name.slot, given);
+            }
+        }
+    }
+
+    fn keep_names_new(&mut self, rule: &RuleCode, goal: &Goal, frame: u32) -> bool {
+        for (index, name) in rule.new_names.iter().enumerate() {
+            let chosen = self.new_name_in(frame + FRAME_HEADER + name.slot, name.model);
+            let is_repeated =
+                rule.new_names[..index].iter().any(|earlier| self.cell(frame + FRAME_HEADER + earlier.slot) == chosen);
+            if !rule.keeps_names
+                && (is_repeated || !rule.inputs.iter().all(|&at| self.keep_fresh(chosen, self.cell(goal.args + at))))
+            {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Whether an exhaustive search can still reach its size, and this branch is in its slice.
+    #[inline]
+    pub(super) fn is_on_course(&mut self) -> bool {
+        /// Branches are dealt out when this little room is left.
+        const DEALING_ROOM: i32 = 2;
+        let Purpose::Invent(invention) = self.context.purpose else { return true };
+        if invention.exhaustive && self.tally.growable == 0 && self.tally.room > 0 {
+            return false;
+        }
+        if !self.tally.claimed && self.tally.room <= DEALING_ROOM {
+            self.tickets += 1;
+            self.tally.claimed = self.tickets % invention.slice.1 == invention.slice.0;
+            return self.tally.claimed;
+        }
+        true
+    }
+
+    /// Whether a goal's input has an unknown that the goal could help to invent.
+    pub(super) fn has_more_to_invent(&mut self, goal: Goal) -> bool {
+        let Op::Is(Relation::Holds(pred)) = goal.op else { return false };
+        let sorts = &self.program.calculus.predicate(pred).sorts;
+        let code = self.program.pred(pred);
+        let subjects = code.inputs.iter().filter(|&&at| code.subject.is_none_or(|subject| subject == at));
+        subjects.into_iter().any(|&at| {
+            let is_open = |machine: &Machine, unknown: Word| {
+                unknown.unknown_sort() == sorts[at as usize] && machine.is_being_invented(unknown)
+            };
+            self.find_unknown(self.cell(goal.args + at), &is_open).is_some()
+        })
+    }
+}

@@ -1,0 +1,288 @@
+//! Compiles the relations that some queries need.
+
+use std::ops::Range;
+
+use super::program::{
+    Constants, CtorCode, EntrySpec, GoalCode, Instruction, NewName, NodePattern, Op, Pattern, PredCode, Program,
+    RuleCode, Slot, SortCode, Trace,
+};
+use super::word::{Summary, Word};
+use super::{analysis, factor};
+use crate::calculus::{Calculus, Dependencies, Mode, Pred, PredKind, Premise, Relation, Rule, VarInfo};
+use crate::term::{Signature, Sort, Term, Var, vars_of};
+
+/// The variables of the rule or query being compiled.
+struct Scope<'r> {
+    vars: &'r [VarInfo],
+    seen: Vec<bool>,
+    new_names: &'r [Var],
+}
+
+impl<'r> Scope<'r> {
+    fn of(rule: &'r Rule) -> Scope<'r> {
+        Scope { vars: &rule.vars, seen: vec![false; rule.vars.len()], new_names: &rule.new_names }
+    }
+
+    /// The slot after the variables, for a clause's commit or a closure's trip.
+    fn extra(&self) -> Slot {
+        self.vars.len() as Slot
+    }
+}
+
+fn sort_codes(signature: &Signature, name_sorts: &[Sort]) -> Vec<SortCode> {
+    let code = |sort: Sort| {
+        let held = (0..name_sorts.len()).filter(|&index| signature.can_contain(sort, name_sorts[index]));
+        let hides = held.fold(Summary::default(), |all, index| all.with(Summary::hiding(index as u32)));
+        let name =
+            name_sorts.iter().position(|&own| own == sort).map_or(Word::EMPTY, |index| Word::name(index as u32, 0, 0));
+        let (min_size, can_grow) = (signature.sort(sort).min_size.unwrap_or(0), !signature.sort(sort).ctors.is_empty());
+        SortCode { unknown: Word::unknown_of(sort, hides), min_size, can_grow, name, shapes: Vec::new() }
+    };
+    signature.sorts().map(code).collect()
+}
+
+fn ctor_codes(signature: &Signature) -> Vec<CtorCode> {
+    let code = |ctor| {
+        let info = signature.ctor(ctor);
+        let rank = signature.sort(info.sort).ctors.iter().take_while(|&&other| other != ctor).count() as u32;
+        CtorCode { arity: info.args.len() as u32, size: info.size, rank, has_binders: !info.binders.is_empty() }
+    };
+    signature.ctors().map(code).collect()
+}
+
+impl Program {
+    pub fn compile(original: &Calculus, vars: &[VarInfo], entries: &[EntrySpec]) -> Program {
+        let roots = || entries.iter().flat_map(|entry| &entry.premises);
+        let (calculus, traces) = factor::factored(original, &Dependencies::of(original).needed_by(roots()));
+        let dependencies = Dependencies::of(&calculus);
+        let needed = dependencies.needed_by(roots());
+        let signature = &calculus.signature;
+        let name_sorts: Vec<Sort> = signature.sorts().filter(|&sort| signature.is_names(sort)).collect();
+        let mut program = Program {
+            calculus: calculus.clone(),
+            vars: vars.to_vec(),
+            integers: analysis::integers(needed.iter().flat_map(|&pred| calculus.rules_of(pred)), roots()),
+            entries: Vec::new(),
+            patterns: Vec::new(),
+            code: vec![Instruction::Finish, Instruction::Resume],
+            rules: Vec::new(),
+            candidates: Vec::new(),
+            preds: Vec::new(),
+            ctors: ctor_codes(signature),
+            sorts: sort_codes(signature, &name_sorts),
+            name_sorts,
+            constants: Constants::default(),
+        };
+        let mut shapes: Vec<Term> = Vec::new();
+        for pred in calculus.preds() {
+            let is_needed = needed.binary_search(&pred).is_ok();
+            let code = program.compile_pred(&calculus, &dependencies, pred, is_needed.then_some(&traces));
+            program.preds.push(code);
+            calculus
+                .rules_of(pred)
+                .filter(|_| is_needed)
+                .for_each(|rule| program.add_shapes(&calculus, rule, &mut shapes));
+        }
+        entries.iter().for_each(|entry| program.compile_entry(vars, entry));
+        program
+    }
+
+    fn add_shapes(&mut self, calculus: &Calculus, rule: &Rule, known: &mut Vec<Term>) {
+        for shape in analysis::shapes(calculus, rule) {
+            let outline = shape.map_vars(&mut |_| Term::Var(Var(0)));
+            if let (false, Some(sort)) = (known.contains(&outline), calculus.signature.sort_of(shape)) {
+                known.push(outline);
+                let pattern = self.pattern(shape, &mut Scope::of(rule));
+                self.sorts[sort.0 as usize].shapes.push((pattern, rule.vars.len() as u32));
+            }
+        }
+    }
+
+    fn compile_entry(&mut self, vars: &[VarInfo], entry: &EntrySpec) {
+        let mut scope = Scope { vars, seen: vec![true; vars.len()], new_names: &[] };
+        self.entries.push((self.code.len() as u32, entry.locals.clone()));
+        for &name in &entry.labelled_first {
+            let goal = self.goal(Op::Label, &[Term::Var(name)], &mut scope, false);
+            self.code.push(Instruction::Goal(goal));
+        }
+        for (index, premise) in entry.premises.iter().enumerate() {
+            let goal = self.goal(Op::Is(premise.relation), &premise.args, &mut scope, false);
+            self.code.push(Instruction::Goal(GoalCode {
+                is_optional: entry.optional_from.is_some_and(|from| index >= from),
+                ..goal
+            }));
+        }
+        self.code.push(Instruction::Finish);
+    }
+
+    /// Without `traces` the relation is not needed, and gets no rules.
+    fn compile_pred(
+        &mut self,
+        calculus: &Calculus,
+        dependencies: &Dependencies,
+        pred: Pred,
+        traces: Option<&Vec<Trace>>,
+    ) -> PredCode {
+        let predicate = calculus.predicate(pred);
+        let inputs = (0..predicate.modes.len() as u32).filter(|&at| predicate.modes[at as usize] == Mode::In).collect();
+        let mut code = PredCode {
+            kind: predicate.kind,
+            arity: predicate.sorts.len() as u32,
+            inputs,
+            subject: None,
+            alternates: Vec::new(),
+            by_ctor: Vec::new(),
+            all: 0..0,
+            simplest_first: 0..0,
+            is_ordered: calculus.rules_of(pred).any(|rule| rule.guard.is_some()),
+            telling_places: None,
+        };
+        let Some(traces) = traces else { return code };
+        let subject = analysis::subject(calculus, pred);
+        code.subject = subject.map(|position| position as u32);
+        code.alternates =
+            analysis::alternates(calculus, dependencies, pred).into_iter().map(|position| position as u32).collect();
+        code.telling_places = analysis::telling_places(calculus, pred);
+        let mut rules: Vec<(u32, &Rule)> = Vec::new();
+        for &id in &predicate.rules {
+            let compiled = self.compile_rule(calculus, dependencies, calculus.rule(id), &code, traces[id.0 as usize]);
+            rules.push((self.rules.len() as u32, calculus.rule(id)));
+            self.rules.push(compiled);
+        }
+        rules.sort_by_key(|&(index, _)| self.rules[index as usize].is_idle);
+        code.all = self.list(rules.iter());
+        if let Some(subject) = subject {
+            for &ctor in &calculus.signature.sort(predicate.sorts[subject]).ctors {
+                let matching =
+                    rules.iter().filter(|(_, rule)| rule.conclusion[subject].ctor().is_none_or(|own| own == ctor));
+                code.by_ctor.push(self.list(matching));
+            }
+        }
+        rules.sort_by_key(|(_, rule)| rule.premises.len());
+        code.simplest_first = self.list(rules.iter());
+        code
+    }
+
+    fn list<'r>(&mut self, rules: impl Iterator<Item = &'r (u32, &'r Rule)>) -> Range<u32> {
+        let start = self.candidates.len() as u32;
+        self.candidates.extend(rules.map(|(index, _)| index));
+        start..self.candidates.len() as u32
+    }
+
+    fn compile_rule(
+        &mut self,
+        calculus: &Calculus,
+        dependencies: &Dependencies,
+        rule: &Rule,
+        pred: &PredCode,
+        trace: Trace,
+    ) -> RuleCode {
+        let (signature, mut scope) = (&calculus.signature, Scope::of(rule));
+        let mut order: Vec<u32> = (0..pred.arity).collect();
+        order.sort_by_key(|at| (pred.subject != Some(*at), !pred.inputs.contains(at)));
+        let mut head: Vec<(u32, Pattern)> =
+            order.iter().map(|&at| (at, self.pattern(&rule.conclusion[at as usize], &mut scope))).collect();
+        let on_a_trip = matches!(pred.kind, PredKind::Closure { reflexive: true, .. });
+        head.extend(on_a_trip.then_some((pred.arity, Pattern::First(scope.extra(), Word::EMPTY))));
+
+        let premises = substitutions_first(pred.kind, rule);
+        let mut shares =
+            premises.iter().filter(|premise| analysis::calls_back(dependencies, rule, premise)).count().min(100) as u8;
+        let (start, branches) = (self.code.len() as u32, shares);
+        let commit_at = rule.guard.map(|guard| guard.exclusions + guard.conditions);
+        for (index, premise) in premises.iter().enumerate() {
+            self.code.extend((commit_at == Some(index)).then_some(Instruction::Commit(scope.extra())));
+            let mut goal = self.goal(Op::Is(premise.relation), &premise.args, &mut scope, on_a_trip);
+            goal.is_last = index + 1 == premises.len();
+            if analysis::calls_back(dependencies, rule, premise) {
+                (goal.shares, shares) = (shares, shares.saturating_sub(1));
+            }
+            self.code.push(Instruction::Goal(goal));
+        }
+        self.code.push(Instruction::Return);
+
+        let new_name = |&var: &Var| NewName {
+            slot: var.0,
+            model: self.sort(rule.vars[var.index()].sort).name,
+            given_at: analysis::find_unbound(signature, &rule.conclusion, &Term::Var(var), &|at| {
+                !pred.inputs.contains(&(at as u32))
+            }),
+        };
+        let subject = pred.subject.map(|at| &rule.conclusion[at as usize]);
+        RuleCode {
+            head: head.into(),
+            slots: scope.extra() + u32::from(on_a_trip || rule.guard.is_some()),
+            new_names: rule.new_names.iter().map(new_name).collect(),
+            inputs: pred.inputs.clone().into(),
+            body: (!premises.is_empty()).then_some(start),
+            guarded: rule.guard.map(|guard| (start + guard.exclusions as u32, scope.extra())),
+            trace,
+            keeps_names: pred.kind == PredKind::Subset
+                && pred.inputs[1..].iter().all(|&at| calculus.predicate(rule.pred).sorts[at as usize] == Sort::INTEGER),
+            is_idle: analysis::is_idle(calculus, rule),
+            branches,
+            premises: rule.premises.len().min(100) as u8,
+            is_variable_rule: subject
+                .and_then(Term::ctor)
+                .is_some_and(|ctor| signature.ctor(ctor).is_injection && rule.premises.len() > usize::from(branches)),
+            growth: subject.map_or(0, |pattern| self.growth(signature, pattern, &rule.vars)),
+        }
+    }
+
+    fn growth(&self, signature: &Signature, pattern: &Term, vars: &[VarInfo]) -> u32 {
+        let holes: u32 = vars_of([pattern]).iter().map(|var| self.sort(vars[var.index()].sort).min_size).sum();
+        signature
+            .sort_of(pattern)
+            .map_or(0, |sort| (signature.size(pattern) + holes).saturating_sub(self.sort(sort).min_size))
+    }
+
+    fn goal(&mut self, op: Op, args: &[Term], scope: &mut Scope, on_a_trip: bool) -> GoalCode {
+        let mut patterns: Vec<Pattern> = args.iter().map(|arg| self.pattern(arg, scope)).collect();
+        if matches!(op, Op::Is(Relation::Holds(pred)) if matches!(self.calculus.predicate(pred).kind, PredKind::Closure { reflexive: true, .. }))
+        {
+            patterns.push(if on_a_trip { Pattern::Again(scope.extra()) } else { Pattern::NewTrip });
+        }
+        let (args, arity) = (self.patterns.len() as u32, patterns.len() as u16);
+        self.patterns.append(&mut patterns);
+        GoalCode { op, args, arity, is_last: false, is_optional: false, shares: 0 }
+    }
+
+    fn pattern(&mut self, term: &Term, scope: &mut Scope) -> Pattern {
+        match term {
+            Term::Var(var) if scope.new_names.contains(var) => {
+                Pattern::NewName(var.0, self.sort(scope.vars[var.index()].sort).name)
+            }
+            Term::Var(var) if std::mem::replace(&mut scope.seen[var.index()], true) => Pattern::Again(var.0),
+            Term::Var(var) => Pattern::First(var.0, self.sort(scope.vars[var.index()].sort).unknown),
+            Term::Int(value) => Pattern::Constant(self.constants.integer(value)),
+            Term::Name(name) => Pattern::Constant(self.constants.name(name, self.sorts[name.sort.0 as usize].name)),
+            Term::Node(node) if node.args.is_empty() => Pattern::Constant(Word::node_of(node.ctor)),
+            Term::Node(node) => {
+                let mut args: Vec<Pattern> = node.args.iter().map(|arg| self.pattern(arg, scope)).collect();
+                let (head, has_binders) = (Word::node_of(node.ctor), self.ctor(node.ctor).has_binders);
+                let pattern =
+                    NodePattern { head, args: self.patterns.len() as u32, arity: args.len() as u16, has_binders };
+                self.patterns.append(&mut args);
+                Pattern::Node(pattern)
+            }
+        }
+    }
+}
+
+/// Moves a substitution in a judgment's conclusion ahead of the premises. It waits there for its
+/// input, and a generator that knows the result can work backwards.
+fn substitutions_first(kind: PredKind, rule: &Rule) -> Vec<&Premise> {
+    let mentions = |var: &Term| {
+        rule.premises.iter().filter(|premise| vars_of(&premise.args).iter().any(|&own| Term::Var(own) == *var)).count()
+    };
+    let is_early = |premise: &Premise| {
+        kind == PredKind::Judgment
+            && premise.relation == Relation::Substitute
+            && matches!(premise.args[3], Term::Var(_))
+            && mentions(&premise.args[3]) == 1
+    };
+    let last_judgment = rule.premises.iter().rposition(|premise| premise.relation == Relation::Holds(rule.pred));
+    let mut premises: Vec<(usize, &Premise)> = rule.premises.iter().enumerate().collect();
+    premises.sort_by_key(|&(index, premise)| !(is_early(premise) && last_judgment.is_some_and(|last| last < index)));
+    premises.into_iter().map(|(_, premise)| premise).collect()
+}

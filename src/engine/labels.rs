@@ -1,0 +1,199 @@
+//! What happens when a search has run out of goals: the unknowns that must have values get them,
+//! and the goals that are still suspended are forced.
+
+use super::calls::Among;
+use super::machine::{Goal, Lineage, Machine, Purpose, Suspension};
+use super::program::Op;
+use super::word::Word;
+use crate::calculus::{Pred, PredKind, Relation};
+use crate::term::{Sort, SortKind};
+
+impl Machine<'_> {
+    /// `None` if the search has a solution; otherwise whether the branch is still alive.
+    pub(super) fn settle(&mut self) -> Option<bool> {
+        match self.context.purpose {
+            Purpose::Invent(invention) if self.tally.unknowns == 0 => {
+                let is_right_size = self.tally.room == 0 || (self.tally.room > 0 && !invention.exhaustive);
+                (!is_right_size || !self.is_on_course()).then_some(false)
+            }
+            Purpose::Invent(_) => Some(self.label_a_target().unwrap_or(false)),
+            Purpose::Ground => self.label_a_target().or_else(|| self.force_a_goal()),
+            Purpose::Prove | Purpose::Assume => self.force_a_goal(),
+        }
+    }
+
+    fn targets(&self) -> std::ops::Range<u32> {
+        self.context.targets.0..self.context.targets.0 + self.context.targets.1
+    }
+
+    fn label_a_target(&mut self) -> Option<bool> {
+        let mut found = None;
+        let mut note = |machine: &mut Self, leaf: Word| {
+            found = leaf.is_unknown().then(|| {
+                (
+                    leaf,
+                    if machine.program.sort(leaf.unknown_sort()).name == Word::EMPTY {
+                        Vec::new()
+                    } else {
+                        machine.scratch.clone()
+                    },
+                )
+            });
+            leaf.is_unknown()
+        };
+        self.targets().any(|at| !self.is_ground(self.cell(at)) && self.find_leaf(self.cell(at), &mut note));
+        found.map(|(unknown, scope)| self.label(unknown, &scope))
+    }
+
+    /// Offers each value that `unknown` could start with. `scope` has the binders around it.
+    pub(super) fn label(&mut self, unknown: Word, scope: &[Word]) -> bool {
+        let values = self.possible_values(unknown, scope, self.targets().collect());
+        self.offer(unknown, values)
+    }
+
+    fn possible_values(&mut self, unknown: Word, scope: &[Word], nearby: Vec<u32>) -> Vec<Word> {
+        let (sort, program) = (unknown.unknown_sort(), self.program);
+        let is_steered = self.is_random() || matches!(self.context.purpose, Purpose::Ground);
+        match program.signature().sort(sort).kind {
+            SortKind::Names => {
+                let mut names: Vec<Word> = scope.iter().copied().filter(|name| name.is_name()).collect();
+                for at in nearby {
+                    self.find_leaf(self.cell(at), &mut |_, leaf| {
+                        names.extend((leaf.is_name() && !names.contains(&leaf)).then_some(leaf));
+                        false
+                    });
+                }
+                names.retain(|name| name.name_sort() == program.sort(sort).name.name_sort());
+                names.sort_by_key(|name| name.bits());
+                names.dedup();
+                names.push(Word::EMPTY);
+                if is_steered {
+                    self.steering.order_names(&mut names, scope);
+                }
+                names
+            }
+            SortKind::Integers => {
+                let mut values = program.integers.clone();
+                if !matches!(self.context.purpose, Purpose::Invent(invention) if invention.exhaustive) {
+                    let operands =
+                        self.waiting_on(unknown).flat_map(|goal| self.integer_operands(goal)).collect::<Vec<_>>();
+                    if is_steered {
+                        self.steering.order_integers(&mut values);
+                    }
+                    for near in operands.into_iter().flat_map(|value| [value, value + 1, value - 1]) {
+                        values.extend((!values.contains(&near)).then_some(near));
+                    }
+                }
+                values.into_iter().filter_map(Word::small).collect()
+            }
+            _ => self.possible_productions(sort, is_steered),
+        }
+    }
+
+    fn integer_operands(&self, goal: Goal) -> Vec<i64> {
+        self.cells_of(goal).filter_map(|at| self.deref(self.cell(at)).as_small()).collect()
+    }
+
+    fn possible_productions(&mut self, sort: Sort, is_steered: bool) -> Vec<Word> {
+        let signature = self.program.signature();
+        let mut ctors = signature.sort(sort).ctors.clone();
+        ctors.retain(|&ctor| signature.min_size_of(ctor).is_some());
+        if is_steered {
+            self.steering.order_productions(signature, &mut ctors, self.tally.growable);
+        } else {
+            ctors.sort_by_key(|&ctor| signature.min_size_of(ctor));
+        }
+        ctors.into_iter().map(Word::node_of).collect()
+    }
+
+    /// A value is a name, an integer, a production to be given new unknowns, or empty for a new name.
+    pub(super) fn offer(&mut self, unknown: Word, values: Vec<Word>) -> bool {
+        let args = self.heap.len() as u32;
+        self.heap.push(unknown);
+        self.heap.extend(values);
+        self.choose(
+            Goal { op: Op::Label, args, site: 0, lineage: Lineage::ROOT },
+            Among::Values,
+            args + 1..self.heap.len() as u32,
+        )
+    }
+
+    pub(super) fn take_value(&mut self, unknown: Word, value: Word) -> bool {
+        self.work += 2;
+        let value = match value {
+            Word::EMPTY => self.new_name(self.program.sort(unknown.unknown_sort()).name),
+            _ if value.is_node() && value.high() == 0 => self.with_new_parts(value),
+            _ => value,
+        };
+        self.bind(unknown, value) && self.is_on_course()
+    }
+
+    fn with_new_parts(&mut self, head: Word) -> Word {
+        let info = self.info(head);
+        if info.args.is_empty() {
+            return head;
+        }
+        let node = head.at(self.allocate(1 + info.args.len() as u32));
+        for (position, &sort) in info.args.iter().enumerate() {
+            let sort = self.program.sort(sort);
+            let part =
+                if info.binds_at(position) { self.new_name(sort.name) } else { self.new_unknown(sort.unknown, 0) };
+            self.put(node.high() + 1 + position as u32, part);
+        }
+        self.seal(node)
+    }
+
+    fn cells_of(&self, goal: Goal) -> std::ops::Range<u32> {
+        let arity = match goal.op {
+            Op::Is(Relation::Holds(pred) | Relation::Fails(pred)) => self.program.pred(pred).arity,
+            Op::Is(Relation::Substitute) | Op::Swap => 4,
+            Op::Is(Relation::Compute(_)) => 3,
+            Op::Is(Relation::Closed | Relation::NewName) | Op::Label => 1,
+            Op::Is(_) => 2,
+        };
+        goal.args..goal.args + arity
+    }
+
+    fn subset_tested(&self, goal: Goal) -> Option<Pred> {
+        match goal.op {
+            Op::Is(Relation::Holds(pred)) if self.program.pred(pred).kind == PredKind::Subset => Some(pred),
+            _ => None,
+        }
+    }
+
+    /// The only thing asked of an unknown is to be in one subset, which can stand as an assumption.
+    fn is_assumption(&self, suspension: &Suspension) -> bool {
+        matches!(self.context.purpose, Purpose::Assume)
+            && self.subset_tested(suspension.goal).is_some_and(|pred| !self.program.pred(pred).all.is_empty())
+            && self.waiting_on(suspension.unknown).count() == 1
+    }
+
+    fn force_a_goal(&mut self) -> Option<bool> {
+        let waiting = || self.suspended[self.context.suspended..].iter().filter(|own| self.is_waiting(own));
+        let urgency = |own: &&Suspension| match own.goal.op {
+            _ if self.subset_tested(own.goal).is_some() => 1,
+            Op::Is(Relation::Holds(_)) => 0,
+            _ => 2,
+        };
+        let chosen = *waiting().filter(|own| !self.is_assumption(own)).min_by_key(urgency)?;
+        self.work += (self.suspended.len() - self.context.suspended) as u64 / 8;
+        // Only a goal that an earlier guess left can lead to guessing without end.
+        if self.tally.guesses == 0 {
+            (self.tally.guesses, self.tally.first_guess) = (1, self.heap.len() as u32);
+        } else if chosen.woken >= self.tally.first_guess {
+            self.tally.guesses += 1;
+        }
+        if self.tally.guesses > self.context.limits.guesses {
+            return Some(self.give_up());
+        }
+        if let Op::Is(Relation::Holds(pred)) = chosen.goal.op {
+            return Some(self.force(pred, chosen));
+        }
+        let waiting = self.suspended[self.context.suspended..].iter().filter(|own| self.is_waiting(own));
+        let nearby: Vec<u32> = waiting.flat_map(|own| self.cells_of(own.goal)).collect();
+        let scope: Vec<Word> = self.cells_of(chosen.goal).map(|at| self.deref(self.cell(at))).collect();
+        self.cut_off |= chosen.unknown.unknown_sort() == Sort::INTEGER;
+        let values = self.possible_values(chosen.unknown, &scope, nearby);
+        Some(self.offer(chosen.unknown, values))
+    }
+}

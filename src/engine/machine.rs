@@ -1,0 +1,609 @@
+//! The machine's state, and the loop that runs a search.
+
+use rustc_hash::FxHashSet;
+
+use super::calls::Choice;
+use super::program::{Constants, EntryId, FINISH, GoalCode, Instruction, Op, Program, RESUME};
+use super::steering::Steering;
+use super::word::Word;
+use crate::calculus::Relation;
+use crate::term::{Term, Var};
+
+/// A search that needs more cells than this has run out of fuel.
+const MAX_HEAP: usize = 6 << 20;
+/// How far one walk over a term may overrun the fuel.
+const OVERDRAFT: u64 = 200_000;
+const MAX_NESTING: u32 = 2000;
+/// A frame is where to continue, its lineage, then its slots.
+pub(super) const FRAME_HEADER: u32 = 2;
+
+/// The variables of a program's entries.
+#[derive(Clone, Copy, Debug)]
+pub struct Frame(pub(super) u32);
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Place {
+    pub frame: u32,
+    pub pc: u32,
+}
+
+/// What a goal inherits from the rules above it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Lineage {
+    /// Its parent in the log.
+    pub parent: u32,
+    pub depth: u16,
+    /// The size that a random search would like it to add.
+    pub quota: i8,
+    /// How many idle rules in a row led to it.
+    pub idle: u8,
+}
+
+impl Lineage {
+    pub const NO_PARENT: u32 = u32::MAX;
+    pub const HIDDEN: u32 = u32::MAX - 1;
+    pub const NO_QUOTA: i8 = i8::MAX;
+    pub const ROOT: Lineage = Lineage { parent: Lineage::NO_PARENT, depth: 0, quota: Lineage::NO_QUOTA, idle: 0 };
+
+    #[inline]
+    pub fn to_word(self) -> Word {
+        Word::pair(u32::from(self.depth) | u32::from(self.quota as u8) << 16 | u32::from(self.idle) << 24, self.parent)
+    }
+
+    #[inline]
+    pub fn from_word(word: Word) -> Lineage {
+        Lineage {
+            parent: word.high(),
+            depth: word.low() as u16,
+            quota: (word.low() >> 16) as i8,
+            idle: (word.low() >> 24) as u8,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Goal {
+    pub op: Op,
+    /// The address of its arguments.
+    pub args: u32,
+    /// The instruction that it comes from, which orders the premises of a derivation.
+    pub site: u32,
+    pub lineage: Lineage,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Suspension {
+    pub goal: Goal,
+    /// A cell that stops being empty when the goal is woken.
+    pub woken: u32,
+    pub unknown: Word,
+}
+
+/// One rule application.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Step {
+    pub rule: u32,
+    pub args: u32,
+    pub parent: u32,
+    pub site: u32,
+}
+
+/// The counters that backtracking restores.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Tally {
+    /// By how much the invented terms may still grow.
+    pub room: i32,
+    /// The occurrences in them of unknowns that can grow, and of all unknowns.
+    pub growable: i32,
+    pub unknowns: i32,
+    /// No name with this serial or a higher one has been free yet.
+    pub next_name: u32,
+    pub guesses: u16,
+    /// The size of the heap at the first guess.
+    pub first_guess: u32,
+    /// This branch belongs to this machine's slice of an exhaustive search.
+    pub claimed: bool,
+    /// Another derivation may lead to the same terms.
+    pub doubtful: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Mark {
+    heap: u32,
+    trail: u32,
+    log: u32,
+    suspended: u32,
+    tally: Tally,
+}
+
+/// Where a search stops looking. Reaching a limit makes its failure inconclusive.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    pub guesses: u16,
+    pub idle: u8,
+    pub depth: u16,
+}
+
+impl Limits {
+    pub const FIRST_TRY: Limits = Limits { guesses: 4, idle: 1, depth: u16::MAX };
+    pub const HYPOTHESES: Limits = Limits { guesses: 6, idle: 1, depth: u16::MAX };
+    pub const INVENTION: Limits = Limits { guesses: 8, idle: 1, depth: 300 };
+}
+
+/// How to invent the values of some variables.
+#[derive(Clone, Copy, Debug)]
+pub struct Invention {
+    /// The most that their sizes may add up to.
+    pub size: u32,
+    /// Every way to reach exactly that size, as opposed to one at random.
+    pub exhaustive: bool,
+    /// Take only the branches whose number is `.0` modulo `.1`.
+    pub slice: (u32, u32),
+    /// Track whether a solution may be a repeat.
+    pub counting: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Purpose {
+    /// Every suspended goal must be solved in the end.
+    Prove,
+    /// As `Prove`, but an unknown may be left with the subset that it must belong to.
+    Assume,
+    /// Give the targets values, led by the goals. Goals that never wake are dropped.
+    Invent(Invention),
+    /// Give the targets' unknowns values, then solve what was left by an earlier search.
+    Ground,
+}
+
+/// The settings of the innermost search.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Context {
+    pub purpose: Purpose,
+    pub limits: Limits,
+    pub choices: usize,
+    pub suspended: usize,
+    /// Unknowns below this address are rigid. Names from this serial on are new to them.
+    pub barrier: u32,
+    pub names_at_barrier: u32,
+    /// The address and number of the terms to invent or ground.
+    pub targets: (u32, u32),
+    pub nesting: u32,
+}
+
+/// A search in progress. Searches nest: end the inner before continuing the outer.
+pub struct Search {
+    outer: Context,
+    outer_flags: (Word, bool),
+    mark: Mark,
+    must_backtrack: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Next {
+    Solution,
+    Exhausted,
+    /// The search can be continued with more fuel, unless memory ran out.
+    OutOfFuel,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Proof {
+    Found,
+    /// There is none.
+    Impossible,
+    /// There is none that leaves the frozen unknowns alone.
+    Blocked,
+    Unknown,
+}
+
+pub struct Machine<'p> {
+    /// Steps taken so far. Runs are bounded in these, so that they repeat.
+    pub work: u64,
+    /// Record rule applications, for coverage and derivations.
+    pub logging: bool,
+    pub steering: Steering,
+    pub(super) program: &'p Program,
+    pub(super) heap: Vec<Word>,
+    pub(super) trail: Vec<(u32, Word)>,
+    pub(super) choices: Vec<Choice>,
+    pub(super) suspended: Vec<Suspension>,
+    /// Woken goals that have yet to be scheduled.
+    pub(super) agenda: Vec<u32>,
+    pub(super) log: Vec<Step>,
+    pub(super) tally: Tally,
+    pub(super) context: Context,
+    pub(super) at: Place,
+    pub(super) fuel: u64,
+    /// A rigid unknown that the search would have liked to know.
+    pub(super) blocker: Word,
+    /// A limit cut some branch short.
+    pub(super) cut_off: bool,
+    pub(super) constants: Constants,
+    pub(super) visited: FxHashSet<u64>,
+    pub(super) trips: u32,
+    pub(super) tickets: u32,
+    /// The binders around the place that a walk has reached, and the free names that it has met.
+    pub(super) scratch: Vec<Word>,
+    pub(super) free_names: Vec<Word>,
+}
+
+impl<'p> Machine<'p> {
+    pub fn new(program: &'p Program) -> Machine<'p> {
+        let context = Context {
+            purpose: Purpose::Prove,
+            limits: Limits::FIRST_TRY,
+            choices: 0,
+            suspended: 0,
+            barrier: 0,
+            names_at_barrier: 0,
+            targets: (0, 0),
+            nesting: 0,
+        };
+        Machine {
+            work: 0,
+            logging: false,
+            steering: Steering::new(program),
+            program,
+            heap: Vec::new(),
+            trail: Vec::new(),
+            choices: Vec::new(),
+            suspended: Vec::new(),
+            agenda: Vec::new(),
+            log: Vec::new(),
+            tally: Tally::default(),
+            context,
+            at: Place { frame: 0, pc: FINISH },
+            fuel: 0,
+            blocker: Word::EMPTY,
+            cut_off: false,
+            constants: program.constants.clone(),
+            visited: FxHashSet::default(),
+            trips: 0,
+            tickets: 0,
+            scratch: Vec::new(),
+            free_names: Vec::new(),
+        }
+    }
+
+    /// Forgets everything, and starts a frame with the `given` values. A variable inside a given
+    /// term is a new unknown.
+    pub fn start<'t>(&mut self, given: impl Iterator<Item = (Var, &'t Term)> + Clone) -> Frame {
+        const KEPT: usize = 1 << 16;
+        self.heap.clear();
+        self.heap.shrink_to(KEPT);
+        // Cell 0 is the summary of every node without arguments.
+        self.heap.push(Word::EMPTY);
+        self.trail.clear();
+        self.trail.shrink_to(KEPT);
+        self.choices.clear();
+        self.choices.shrink_to(KEPT);
+        self.suspended.clear();
+        self.agenda.clear();
+        self.log.clear();
+        self.log.shrink_to(KEPT);
+        if !self.visited.is_empty() {
+            self.visited = FxHashSet::default();
+        }
+        self.constants.forget_bigs_after(self.program.constants.bigs.len());
+        (self.context.barrier, self.context.nesting, self.context.purpose, self.tickets) = (0, 0, Purpose::Prove, 0);
+        self.tally = Tally { room: i32::MAX / 2, ..Tally::default() };
+        let frame = self.allocate(FRAME_HEADER + self.program.vars.len() as u32);
+        self.put(frame + 1, Lineage::ROOT.to_word());
+        self.import(Frame(frame), given);
+        for (index, var) in self.program.vars.iter().enumerate() {
+            if self.cell(frame + FRAME_HEADER + index as u32) == Word::EMPTY {
+                let unknown = self.new_unknown(self.program.sort(var.sort).unknown, 0);
+                self.put(frame + FRAME_HEADER + index as u32, unknown);
+            }
+        }
+        Frame(frame)
+    }
+
+    pub(super) fn value(&self, frame: Frame, var: Var) -> Word {
+        self.deref(self.cell(frame.0 + FRAME_HEADER + var.0))
+    }
+
+    /// Starts solving an entry. `targets` are the variables to invent or ground.
+    pub fn begin(
+        &mut self,
+        frame: Frame,
+        entry: Option<EntryId>,
+        purpose: Purpose,
+        limits: Limits,
+        targets: &[Var],
+    ) -> Search {
+        let search = self.nest(purpose, limits);
+        let address = self.allocate(targets.len() as u32);
+        for (index, &var) in targets.iter().enumerate() {
+            self.put(address + index as u32, self.value(frame, var));
+        }
+        self.context.targets = (address, targets.len() as u32);
+        if let Purpose::Invent(invention) = purpose {
+            (self.tally.room, self.tally.claimed) = (invention.size as i32, invention.slice.1 == 1);
+            (0..targets.len() as u32).for_each(|index| self.weigh(self.cell(address + index), 1));
+        }
+        self.enter(frame, entry);
+        search
+    }
+
+    fn enter(&mut self, frame: Frame, entry: Option<EntryId>) {
+        let Some(EntryId(entry)) = entry else { return };
+        let (pc, locals) = &self.program.entries[entry];
+        for &var in locals {
+            let unknown = self.new_unknown(self.program.sort(self.program.vars[var.index()].sort).unknown, 0);
+            self.put(frame.0 + FRAME_HEADER + var.0, unknown);
+        }
+        self.at = Place { frame: frame.0, pc: *pc };
+    }
+
+    pub(super) fn nest(&mut self, purpose: Purpose, limits: Limits) -> Search {
+        let outer_flags = (std::mem::replace(&mut self.blocker, Word::EMPTY), std::mem::take(&mut self.cut_off));
+        let search = Search { outer: self.context, outer_flags, mark: self.mark(), must_backtrack: false };
+        let suspended = if matches!(purpose, Purpose::Ground) { 0 } else { self.suspended.len() };
+        self.context = Context {
+            purpose,
+            limits,
+            choices: self.choices.len(),
+            suspended,
+            nesting: self.context.nesting + 1,
+            ..self.context
+        };
+        if matches!(purpose, Purpose::Ground) {
+            self.context.barrier = 0;
+        }
+        (self.at, self.tally.guesses) = (Place { frame: 0, pc: FINISH }, 0);
+        search
+    }
+
+    fn freeze(&mut self) {
+        (self.context.barrier, self.context.names_at_barrier) = (self.heap.len() as u32, self.tally.next_name);
+    }
+
+    /// Undoes everything that the search did.
+    pub fn end(&mut self, search: Search) {
+        self.choices.truncate(self.context.choices);
+        self.undo(&search.mark);
+        self.context = search.outer;
+        (self.blocker, self.cut_off) = search.outer_flags;
+    }
+
+    /// Whether the innermost search has passed over something, so that it may have missed solutions.
+    pub fn was_cut_off(&self) -> bool {
+        self.cut_off
+    }
+
+    /// Whether the current solution may be a repeat, or may not satisfy all its goals.
+    pub fn is_doubtful(&self) -> bool {
+        self.tally.doubtful || self.suspended.iter().any(|waiting| self.is_waiting(waiting))
+    }
+
+    pub fn is_out_of_memory(&self) -> bool {
+        self.heap.len() > MAX_HEAP
+    }
+
+    /// Continues to the next solution, for at most `fuel` steps.
+    pub fn next(&mut self, search: &mut Search, fuel: u64) -> Next {
+        self.fuel = self.work.saturating_add(fuel);
+        let next = self.run(!search.must_backtrack);
+        search.must_backtrack = next != Next::OutOfFuel;
+        next
+    }
+
+    /// Looks for one solution of an entry, with every present unknown frozen, trying ever wider
+    /// limits. `on_success` sees the machine before the solution is undone.
+    pub fn prove(
+        &mut self,
+        frame: Frame,
+        entry: EntryId,
+        fuel: u64,
+        on_success: impl FnOnce(&mut Machine<'p>),
+    ) -> Proof {
+        let (deadline, mut limits) = (self.work.saturating_add(fuel), Limits::FIRST_TRY);
+        let mut allowance = fuel - fuel / 4;
+        loop {
+            let mut search = self.nest(Purpose::Prove, limits);
+            self.freeze();
+            self.enter(frame, Some(entry));
+            let next = self.next(&mut search, allowance);
+            let proof = self.judge_search(next);
+            if proof == Proof::Found {
+                on_success(self);
+                self.end(search);
+                return proof;
+            }
+            self.end(search);
+            allowance = deadline.saturating_sub(self.work);
+            limits = match next {
+                _ if proof != Proof::Unknown || allowance == 0 || limits.idle > 24 => return proof,
+                // Depth first, a search can get lost in an endless branch beside a short proof.
+                Next::OutOfFuel if limits.depth == u16::MAX => Limits { depth: 4, ..limits },
+                Next::OutOfFuel => return proof,
+                _ => {
+                    Limits { guesses: limits.guesses + 2, idle: limits.idle + 1, depth: limits.depth.saturating_add(3) }
+                }
+            };
+        }
+    }
+
+    fn judge_search(&self, next: Next) -> Proof {
+        match next {
+            Next::Solution => Proof::Found,
+            _ if self.blocker != Word::EMPTY => Proof::Blocked,
+            Next::Exhausted if !self.cut_off => Proof::Impossible,
+            _ => Proof::Unknown,
+        }
+    }
+
+    /// Negation: succeeds if `goal` fails finitely, and waits if that depends on an unknown.
+    pub(super) fn refute(&mut self, relation: Relation, goal: Goal) -> bool {
+        if self.context.nesting > MAX_NESTING {
+            return self.give_up();
+        }
+        let (at, fuel) = (self.at, self.fuel);
+        let limits = self.context.limits;
+        if matches!(self.context.purpose, Purpose::Invent(_)) {
+            // An invention pauses when its fuel is spent, which a nested search cannot do.
+            self.fuel = self.work + OVERDRAFT;
+        }
+        let search = self.nest(Purpose::Prove, limits);
+        self.freeze();
+        let alive = self.dispatch(Goal {
+            op: Op::Is(relation),
+            lineage: Lineage { parent: Lineage::HIDDEN, ..goal.lineage },
+            ..goal
+        });
+        let next = self.run(alive);
+        let (proof, blocker) = (self.judge_search(next), self.blocker);
+        self.end(search);
+        (self.at, self.fuel) = (at, fuel);
+        match proof {
+            Proof::Found => false,
+            Proof::Impossible => true,
+            Proof::Blocked => self.suspend(goal, &[blocker]),
+            Proof::Unknown => self.give_up(),
+        }
+    }
+
+    #[cold]
+    pub(super) fn give_up(&mut self) -> bool {
+        self.cut_off = true;
+        false
+    }
+
+    /// Counts one step of a walk over a term. False if the walk must be abandoned.
+    #[inline]
+    pub(super) fn tick(&mut self) -> bool {
+        self.work += 1;
+        self.work.saturating_sub(OVERDRAFT) < self.fuel && self.heap.len() < 2 * MAX_HEAP || self.give_up()
+    }
+
+    fn run(&mut self, mut alive: bool) -> Next {
+        let program = self.program;
+        loop {
+            if !alive && !self.backtrack() {
+                return Next::Exhausted;
+            }
+            if self.work >= self.fuel || self.heap.len() > MAX_HEAP {
+                return Next::OutOfFuel;
+            }
+            if !self.agenda.is_empty() {
+                self.schedule_woken();
+            }
+            let Place { frame, pc } = self.at;
+            alive = match &program.code[pc as usize] {
+                Instruction::Goal(code) => self.run_goal(code, frame, pc),
+                Instruction::Return => {
+                    self.at = self.continuation(frame);
+                    true
+                }
+                Instruction::Commit(slot) => {
+                    self.at.pc += 1;
+                    self.commit(self.cell(frame + FRAME_HEADER + slot));
+                    true
+                }
+                Instruction::Resume => {
+                    self.at = self.continuation(frame);
+                    self.dispatch(self.suspended[self.cell(frame + 1).low() as usize].goal)
+                }
+                Instruction::Finish => match self.settle() {
+                    Some(alive) => alive,
+                    None => return Next::Solution,
+                },
+            };
+        }
+    }
+
+    #[inline]
+    fn continuation(&self, frame: u32) -> Place {
+        let word = self.cell(frame);
+        Place { frame: word.high(), pc: word.low() }
+    }
+
+    #[inline]
+    fn run_goal(&mut self, code: &GoalCode, frame: u32, pc: u32) -> bool {
+        let args = self.build_all(&self.program.patterns[code.args as usize..][..code.arity as usize], frame);
+        let mut goal = Goal { op: code.op, args, site: pc, lineage: Lineage::from_word(self.cell(frame + 1)) };
+        self.at = if code.is_last { self.continuation(frame) } else { Place { frame, pc: pc + 1 } };
+        if self.is_random() {
+            goal.lineage.quota = self.share_quota(code, frame, goal.lineage);
+        }
+        if code.is_optional && !self.has_more_to_invent(goal) {
+            return true;
+        }
+        self.dispatch(goal)
+    }
+
+    #[inline]
+    pub(super) fn dispatch(&mut self, goal: Goal) -> bool {
+        self.work += 1;
+        match goal.op {
+            Op::Is(Relation::Holds(pred)) => self.call(pred, goal),
+            _ => self.builtin(goal),
+        }
+    }
+
+    fn schedule_woken(&mut self) {
+        while let Some(index) = self.agenda.pop() {
+            let frame = self.heap.len() as u32;
+            self.heap.extend([Word::pair(self.at.pc, self.at.frame), Word::pair(index, 0)]);
+            self.at = Place { frame, pc: RESUME };
+        }
+    }
+
+    #[inline]
+    pub(super) fn is_random(&self) -> bool {
+        matches!(self.context.purpose, Purpose::Invent(Invention { exhaustive: false, .. }))
+    }
+
+    #[inline]
+    pub(super) fn cell(&self, address: u32) -> Word {
+        self.heap[address as usize]
+    }
+
+    /// Writes a cell that backtracking will discard or that is written again before it is read.
+    #[inline]
+    pub(super) fn put(&mut self, address: u32, word: Word) {
+        self.heap[address as usize] = word;
+    }
+
+    /// Writes a cell so that backtracking restores it.
+    #[inline]
+    pub(super) fn update(&mut self, address: u32, word: Word) {
+        let old = std::mem::replace(&mut self.heap[address as usize], word);
+        self.trail.push((address, old));
+    }
+
+    #[inline]
+    pub(super) fn allocate(&mut self, cells: u32) -> u32 {
+        const BLOCK: usize = 12;
+        let address = self.heap.len();
+        // A fixed-size copy is much cheaper than a fill of variable length.
+        if cells as usize <= BLOCK {
+            self.heap.extend_from_slice(&[Word::EMPTY; BLOCK]);
+            self.heap.truncate(address + cells as usize);
+        } else {
+            self.heap.resize(address + cells as usize, Word::EMPTY);
+        }
+        address as u32
+    }
+
+    #[inline]
+    pub(super) fn mark(&self) -> Mark {
+        let [heap, trail, log, suspended] =
+            [self.heap.len(), self.trail.len(), self.log.len(), self.suspended.len()].map(|length| length as u32);
+        Mark { heap, trail, log, suspended, tally: self.tally }
+    }
+
+    #[inline]
+    pub(super) fn undo(&mut self, mark: &Mark) {
+        for &(address, old) in self.trail[mark.trail as usize..].iter().rev() {
+            self.heap[address as usize] = old;
+        }
+        self.trail.truncate(mark.trail as usize);
+        self.heap.truncate(mark.heap as usize);
+        self.log.truncate(mark.log as usize);
+        self.suspended.truncate(mark.suspended as usize);
+        self.agenda.clear();
+        self.tally = mark.tally;
+    }
+}

@@ -1,0 +1,24 @@
+//! The fast, untrusted engine: rules compiled once, and a machine that searches for derivations in
+//! any mode. Terms live in one arena; backtracking truncates it and unwinds a trail.
+//!
+//! A goal that would have to guess an input is suspended on the unknown and woken when that gets a
+//! value. Negation and frozen unknowns share one device, the *barrier*: unknowns older than it
+//! cannot be bound, and an attempt is remembered so that the failure is not taken for a proof.
+
+mod analysis;
+mod builtins;
+mod calls;
+mod compile;
+mod factor;
+mod labels;
+mod machine;
+mod names;
+mod program;
+mod steering;
+mod transfer;
+mod unify;
+mod word;
+
+pub use machine::{Frame, Invention, Limits, Machine, Next, Proof, Purpose, Search};
+pub use program::{EntryId, EntrySpec, Program};
+pub use steering::Steering;

@@ -1,0 +1,254 @@
+//! A calculus in the form that the machine runs.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use num_bigint::BigInt;
+use num_traits::ToPrimitive;
+use rustc_hash::FxHashMap;
+
+use super::word::Word;
+use crate::calculus::{Calculus, Pred, PredKind, Premise, Relation, RuleId, VarInfo};
+use crate::term::{Ctor, Name, Signature, Sort, Var};
+
+/// A position in a rule's frame.
+pub type Slot = u32;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Pattern {
+    /// The first occurrence of a variable; the word is an unknown of its sort.
+    First(Slot, Word),
+    Again(Slot),
+    /// A name that the rule introduces, which its first use chooses. The word is a name of its sort.
+    NewName(Slot, Word),
+    Constant(Word),
+    Node(NodePattern),
+    /// Identifies one run of a closure, so that it can remember the states that it has visited.
+    NewTrip,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct NodePattern {
+    pub head: Word,
+    /// Where the patterns of the arguments start.
+    pub args: u32,
+    pub arity: u16,
+    pub has_binders: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Op {
+    Is(Relation),
+    /// `(a, b, t, result)`: `t` with two names exchanged. Only ever suspended, never compiled.
+    Swap,
+    /// `(t)`: gives the unknown name `t` a value now.
+    Label,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct GoalCode {
+    pub op: Op,
+    pub args: u32,
+    pub arity: u16,
+    pub is_last: bool,
+    /// Skip it unless its input still has something to invent.
+    pub is_optional: bool,
+    /// The number of recursive premises from this one on, if it is one; they share the size quota.
+    pub shares: u8,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Instruction {
+    Goal(GoalCode),
+    /// A function clause's conditions hold: drop the later clauses. The slot says which choice.
+    Commit(Slot),
+    Return,
+    /// Runs the suspended goal that the frame names.
+    Resume,
+    /// The end of a search's goals.
+    Finish,
+}
+
+pub const FINISH: u32 = 0;
+pub const RESUME: u32 = 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Trace {
+    /// A node of a derivation.
+    Node(RuleId),
+    /// Counted for coverage, but what it calls is no part of a derivation.
+    Clause(RuleId),
+    /// Its judgments are children of the node above.
+    Transparent,
+    Hidden,
+}
+
+#[derive(Clone, Debug)]
+pub struct RuleCode {
+    /// The argument positions in the order in which they are matched, with their patterns.
+    pub head: Box<[(u32, Pattern)]>,
+    pub slots: u32,
+    pub new_names: Box<[NewName]>,
+    /// The argument positions that the new names must be new for.
+    pub inputs: Box<[u32]>,
+    pub body: Option<u32>,
+    /// For a clause of an ordered function: its body past the exclusions, and its commit slot.
+    pub guarded: Option<(u32, Slot)>,
+    pub trace: Trace,
+    /// No bound name can get out, so binders may be opened as they are.
+    pub keeps_names: bool,
+    /// It calls its own relation on the same subject, as subsumption and transitivity do.
+    pub is_idle: bool,
+    pub branches: u8,
+    pub premises: u8,
+    /// It concludes something of a lone variable.
+    pub is_variable_rule: bool,
+    /// By how much it grows an unknown subject, at least.
+    pub growth: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct NewName {
+    pub slot: Slot,
+    pub model: Word,
+    /// Where the name stands unbound in an output. A caller that gives that output chooses the name.
+    pub given_at: Option<Vec<usize>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct PredCode {
+    pub kind: PredKind,
+    pub arity: u32,
+    pub inputs: Vec<u32>,
+    /// The argument that best tells the rules apart.
+    pub subject: Option<u32>,
+    /// Other arguments that bound the search when they are known.
+    pub alternates: Vec<u32>,
+    /// Ranges of [`Program::candidates`]: by the subject's production, all, and axioms first.
+    pub by_ctor: Vec<Range<u32>>,
+    pub all: Range<u32>,
+    pub simplest_first: Range<u32>,
+    pub is_ordered: bool,
+    /// Places in the arguments at which any two rules disagree, if there always is one.
+    pub telling_places: Option<Vec<Vec<usize>>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct CtorCode {
+    pub arity: u32,
+    pub size: u32,
+    /// Its position among the productions of its sort.
+    pub rank: u32,
+    pub has_binders: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct SortCode {
+    pub unknown: Word,
+    pub min_size: u32,
+    pub can_grow: bool,
+    /// For a sort of names: one of them.
+    pub name: Word,
+    /// Shapes that rules look for in this sort, such as redexes: a pattern and its number of slots.
+    pub shapes: Vec<(Pattern, u32)>,
+}
+
+/// Spellings and big integers, which words refer to by index.
+#[derive(Clone, Debug, Default)]
+pub struct Constants {
+    pub spellings: Vec<Arc<str>>,
+    pub bigs: Vec<BigInt>,
+    spelling_ids: FxHashMap<Arc<str>, u32>,
+    big_ids: FxHashMap<BigInt, u32>,
+}
+
+impl Constants {
+    pub fn integer(&mut self, value: &BigInt) -> Word {
+        value.to_i64().and_then(Word::small).unwrap_or_else(|| {
+            Word::big(*self.big_ids.entry(value.clone()).or_insert_with(|| {
+                self.bigs.push(value.clone());
+                self.bigs.len() as u32 - 1
+            }))
+        })
+    }
+
+    pub fn name(&mut self, name: &Name, model: Word) -> Word {
+        let spelling = name.spelling.as_ref().map_or(0, |spelling| {
+            *self.spelling_ids.entry(spelling.clone()).or_insert_with(|| {
+                self.spellings.push(spelling.clone());
+                self.spellings.len() as u32
+            })
+        });
+        Word::name(model.name_sort(), spelling, name.serial)
+    }
+
+    pub fn forget_bigs_after(&mut self, count: usize) {
+        for value in self.bigs.drain(count..) {
+            self.big_ids.remove(&value);
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct EntryId(pub usize);
+
+/// A conjunction that searches can start from. All entries of a program share one frame.
+#[derive(Clone, Debug, Default)]
+pub struct EntrySpec {
+    /// Names to choose before anything else.
+    pub labelled_first: Vec<Var>,
+    pub premises: Vec<Premise>,
+    /// The premises from this one on are run only if their input still has something to invent.
+    pub optional_from: Option<usize>,
+    /// Variables that start unknown each time, even under a barrier.
+    pub locals: Vec<Var>,
+}
+
+impl EntrySpec {
+    pub fn of(premises: &[Premise]) -> EntrySpec {
+        EntrySpec { premises: premises.to_vec(), ..EntrySpec::default() }
+    }
+}
+
+pub struct Program {
+    pub calculus: Calculus,
+    pub vars: Vec<VarInfo>,
+    /// The integers that an exhaustive search tries.
+    pub integers: Vec<i64>,
+    pub(super) entries: Vec<(u32, Vec<Var>)>,
+    pub(super) patterns: Vec<Pattern>,
+    pub(super) code: Vec<Instruction>,
+    pub(super) rules: Vec<RuleCode>,
+    pub(super) candidates: Vec<u32>,
+    pub(super) preds: Vec<PredCode>,
+    pub(super) ctors: Vec<CtorCode>,
+    pub(super) sorts: Vec<SortCode>,
+    pub(super) name_sorts: Vec<Sort>,
+    pub(super) constants: Constants,
+}
+
+impl Program {
+    pub fn signature(&self) -> &Signature {
+        &self.calculus.signature
+    }
+
+    #[inline]
+    pub(super) fn pred(&self, pred: Pred) -> &PredCode {
+        &self.preds[pred.0 as usize]
+    }
+
+    #[inline]
+    pub(super) fn ctor(&self, ctor: Ctor) -> &CtorCode {
+        &self.ctors[ctor.0 as usize]
+    }
+
+    #[inline]
+    pub(super) fn sort(&self, sort: Sort) -> &SortCode {
+        &self.sorts[sort.0 as usize]
+    }
+
+    #[inline]
+    pub(super) fn args_of(&self, node: NodePattern) -> &[Pattern] {
+        &self.patterns[node.args as usize..][..node.arity as usize]
+    }
+}

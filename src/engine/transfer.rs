@@ -1,0 +1,209 @@
+//! Moves terms and derivations into and out of the machine.
+
+use super::machine::{FRAME_HEADER, Frame, Limits, Lineage, Machine, Next, Purpose};
+use super::program::Trace;
+use super::word::Word;
+use crate::calculus::{Derivation, RuleId};
+use crate::syntax::earley::MAX_DEPTH;
+use crate::term::{Name, Sort, Term, Var};
+
+/// A term with more nodes than this, written out, is not exported.
+const MAX_EXPORTED_NODES: u32 = 2_000_000;
+
+#[inline]
+fn mix(hash: u64, value: u64) -> u64 {
+    let product = u128::from(hash ^ 0x243F_6A88_85A3_08D3) * u128::from(value ^ 0x1319_8A2E_0370_7344 | 1 << 63);
+    (product as u64 ^ (product >> 64) as u64).wrapping_add(value.rotate_left(17))
+}
+
+struct Import<'t> {
+    bound: Vec<(&'t Name, Word)>,
+    next_binder: u32,
+}
+
+impl Machine<'_> {
+    /// Binders are numbered in reading order above all free names, so that a left-to-right search
+    /// opens them without renaming.
+    pub(super) fn import<'t>(&mut self, frame: Frame, given: impl Iterator<Item = (Var, &'t Term)> + Clone) {
+        let free = self.program.signature().free_names(given.clone().map(|(_, term)| term));
+        self.tally.next_name = free.iter().map(|name| name.serial + 1).max().unwrap_or(1);
+        let mut import = Import { bound: Vec::new(), next_binder: self.tally.next_name };
+        for (var, term) in given {
+            let word = self.import_term(term, self.program.vars[var.index()].sort, &mut import);
+            self.put(frame.0 + FRAME_HEADER + var.0, word);
+        }
+    }
+
+    fn import_term<'t>(&mut self, term: &'t Term, sort: Sort, import: &mut Import<'t>) -> Word {
+        let node = match term {
+            Term::Var(_) => return self.new_unknown(self.program.sort(sort).unknown, 0),
+            Term::Int(value) => return self.constants.integer(value),
+            Term::Name(name) => {
+                let bound = import.bound.iter().rfind(|(own, _)| *own == name).map(|&(_, word)| word);
+                return bound.unwrap_or_else(|| self.constants.name(name, self.program.sort(sort).name));
+            }
+            Term::Node(node) if node.args.is_empty() => return Word::node_of(node.ctor),
+            Term::Node(node) => node,
+        };
+        self.work += 1;
+        let word = Word::node_of(node.ctor).at(self.allocate(1 + node.args.len() as u32));
+        let (info, outer) = (self.info(word), import.bound.len());
+        for binder in &info.binders {
+            let model = self.program.sort(info.args[binder.position]).name;
+            let spelled = if let Term::Name(name) = &node.args[binder.position] {
+                self.constants.name(name, model)
+            } else {
+                model
+            };
+            self.put(word.high() + 1 + binder.position as u32, spelled.at(import.next_binder));
+            import.next_binder += 1;
+        }
+        for (position, arg) in node.args.iter().enumerate().filter(|(at, _)| !info.binds_at(*at)) {
+            for binder in info.binders_over(position) {
+                if let Term::Name(name) = &node.args[binder] {
+                    import.bound.push((name, self.arg(word, binder)));
+                }
+            }
+            let part = self.import_term(arg, info.args[position], import);
+            self.put(word.high() + 1 + position as u32, part);
+            import.bound.truncate(outer);
+        }
+        self.seal(word)
+    }
+
+    /// The values of `vars`; `None` if they are unreasonably large. An unknown becomes a variable
+    /// whose number is its address.
+    pub fn export(&mut self, frame: Frame, vars: &[Var]) -> Option<Vec<Term>> {
+        let mut allowance = MAX_EXPORTED_NODES;
+        let terms = vars.iter().map(|&var| self.export_word(self.value(frame, var), 0, &mut allowance)).collect();
+        self.work += u64::from(MAX_EXPORTED_NODES - allowance);
+        terms
+    }
+
+    fn export_word(&self, word: Word, depth: u32, allowance: &mut u32) -> Option<Term> {
+        let word = self.deref(word);
+        *allowance = allowance.checked_sub(1).filter(|_| depth < MAX_DEPTH)?;
+        Some(if word.is_unknown() {
+            Term::Var(Var(word.high()))
+        } else if word.is_name() {
+            let spelling = word.spelling().checked_sub(1).map(|index| self.constants.spellings[index as usize].clone());
+            Term::Name(Name { sort: self.sort_of(word), spelling, serial: word.high() })
+        } else if word.is_node() {
+            let mut args = Vec::with_capacity(self.arg_cells(word).len());
+            for at in self.arg_cells(word) {
+                args.push(self.export_word(self.cell(at), depth + 1, allowance)?);
+            }
+            Term::node(word.ctor(), args)
+        } else {
+            Term::Int(self.integer(word))
+        })
+    }
+
+    pub fn are_ground(&mut self, frame: Frame, vars: &[Var]) -> bool {
+        vars.iter().all(|&var| self.is_ground(self.value(frame, var)))
+    }
+
+    /// A hash of the values of `vars` that does not depend on how their names were chosen.
+    pub fn fingerprint_of(&mut self, frame: Frame, vars: &[Var], seed: u64) -> u64 {
+        self.free_names.clear();
+        vars.iter().fold(seed, |hash, &var| self.fingerprint(self.value(frame, var), hash, true))
+    }
+
+    /// A hash that ignores the choice of bound names, and on request that of free names.
+    pub(super) fn fingerprint(&mut self, word: Word, hash: u64, ignore_free: bool) -> u64 {
+        let word = self.deref(word);
+        if word.is_name() {
+            if let Some(index) = self.scratch.iter().rev().position(|&bound| bound == word) {
+                return mix(hash, Word::pair(0, index as u32).bits());
+            }
+            if ignore_free {
+                let index = self.free_names.iter().take_while(|&&seen| seen != word).count();
+                self.free_names.extend((index == self.free_names.len()).then_some(word));
+                return mix(hash, Word::pair(8, index as u32).bits());
+            }
+        }
+        if word.is_big() {
+            return self.integer(word).to_signed_bytes_le().iter().fold(hash, |hash, &byte| mix(hash, byte.into()));
+        }
+        if !word.is_node() || !self.tick() {
+            return mix(hash, word.bits());
+        }
+        let mut hash = mix(hash, word.low().into());
+        if !self.program.ctor(word.ctor()).has_binders {
+            return self.arg_cells(word).fold(hash, |hash, at| self.fingerprint(self.cell(at), hash, ignore_free));
+        }
+        let (info, outer) = (self.info(word), self.scratch.len());
+        for position in (0..info.args.len()).filter(|&at| !info.binds_at(at)) {
+            for binder in info.binders_over(position) {
+                self.scratch.push(self.arg(word, binder));
+            }
+            hash = self.fingerprint(self.arg(word, position), hash, ignore_free);
+            self.scratch.truncate(outer);
+        }
+        hash
+    }
+
+    /// The user's rules that the current solution applies.
+    pub fn rules_used(&self) -> impl Iterator<Item = RuleId> {
+        self.log.iter().filter_map(|step| match self.program.rules[step.rule as usize].trace {
+            Trace::Node(rule) | Trace::Clause(rule) => Some(rule),
+            Trace::Transparent | Trace::Hidden => None,
+        })
+    }
+
+    /// The values of `vars` and the derivations of the current solution, with the smallest values
+    /// put for all unknowns that are left in them.
+    pub fn ground_evidence(&mut self, frame: Frame, vars: &[Var], fuel: u64) -> Option<(Vec<Term>, Vec<Derivation>)> {
+        let mut search = self.begin(frame, None, Purpose::Ground, Limits::INVENTION, vars);
+        for index in 0..self.log.len() {
+            let step = self.log[index];
+            if let Trace::Node(rule) = self.program.rules[step.rule as usize].trace {
+                let arity = self.program.calculus.rule(rule).conclusion.len();
+                self.heap.extend_from_within(step.args as usize..step.args as usize + arity);
+            }
+        }
+        self.context.targets.1 = self.heap.len() as u32 - self.context.targets.0;
+        self.steering.filling = 0;
+        let evidence = (self.next(&mut search, fuel) == Next::Solution)
+            .then(|| self.export(frame, vars).zip(self.derivations()))
+            .flatten();
+        self.end(search);
+        evidence
+    }
+
+    /// The derivations of the judgments that the entries have called so far, in their order.
+    pub fn derivations(&self) -> Option<Vec<Derivation>> {
+        let root = self.log.len();
+        let mut children: Vec<Vec<usize>> = vec![Vec::new(); root + 1];
+        for (index, step) in self.log.iter().enumerate().filter(|(_, step)| step.parent != Lineage::HIDDEN) {
+            children[if step.parent == Lineage::NO_PARENT { root } else { step.parent as usize }].push(index);
+        }
+        children.iter_mut().for_each(|siblings| siblings.sort_by_key(|&index| self.log[index].site));
+        self.forest(&children, root, &mut MAX_EXPORTED_NODES.saturating_mul(4))
+    }
+
+    fn forest(&self, children: &[Vec<usize>], parent: usize, allowance: &mut u32) -> Option<Vec<Derivation>> {
+        let (mut trees, mut pending) = (Vec::new(), children[parent].iter().rev().copied().collect::<Vec<_>>());
+        while let Some(index) = pending.pop() {
+            let step = self.log[index];
+            match self.program.rules[step.rule as usize].trace {
+                Trace::Transparent => pending.extend(children[index].iter().rev()),
+                Trace::Node(rule) => {
+                    let rule = self.program.calculus.rule(rule);
+                    let args = (step.args..)
+                        .take(rule.conclusion.len())
+                        .map(|at| self.export_word(self.cell(at), 0, allowance));
+                    let args = args.collect::<Option<Vec<Term>>>()?;
+                    trees.push(Derivation {
+                        rule: rule.name.clone(),
+                        judgment: rule.pred,
+                        args,
+                        premises: self.forest(children, index, allowance)?,
+                    });
+                }
+                Trace::Clause(_) | Trace::Hidden => {}
+            }
+        }
+        Some(trees)
+    }
+}

@@ -1,0 +1,103 @@
+//! Findings as people and programs read them.
+
+pub mod text;
+
+use serde::{Serialize, Serializer};
+
+use crate::calculus::{Theorem, Verdict};
+use crate::check::Finding;
+use crate::elaborate::Language;
+use crate::term::{Term, Var};
+
+const JSON_FORMAT: u32 = 1;
+
+/// The result of checking one theorem or example. These are the fields of `check --format json`.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// The rule file that was checked.
+    pub file: String,
+    /// The name of the theorem or example.
+    pub theorem: String,
+    /// `theorem` or `example`.
+    pub kind: String,
+    /// The text of its `{cites "…"}`.
+    pub cites: Option<String>,
+    /// What the search found.
+    pub verdict: Verdict,
+    /// What the file says that it should find.
+    pub expected: Verdict,
+    /// The cases that met the hypotheses or were undecided, exhaustive and random together.
+    pub cases: u64,
+    /// How many of the cases were random ones or their reducts.
+    pub random_cases: u64,
+    /// How many of the cases ran out of fuel or could not be settled.
+    pub undecided: u64,
+    /// How many passed although their hypotheses may have more solutions than were tried.
+    pub partial: u64,
+    /// How many passing cases the kernel checked.
+    pub certified: u64,
+    /// Every case up to this size was tried.
+    pub exhaustive_size: u32,
+    /// The time until the first counterexample, before shrinking; otherwise of the whole search.
+    pub search_seconds: f64,
+    /// The rules and function clauses that the theorem depends on but no case used.
+    pub uncovered_rules: Vec<String>,
+    /// For a refuted theorem: each metavariable and its value, in the file's notation.
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "as_object")]
+    pub counterexample: Option<Vec<(String, String)>>,
+    /// For a vacuous theorem: the hypothesis that no case got past.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub blocked_by: Option<String>,
+}
+
+/// Each of `vars` by name, with its value as text.
+fn assignment(language: &Language, theorem: &Theorem, vars: &[Var], values: &[Term]) -> Vec<(String, String)> {
+    let mut printer = language.printer();
+    printer.introduce(values);
+    vars.iter()
+        .zip(values)
+        .map(|(var, value)| (theorem.vars[var.index()].name.clone(), language.show_term(&mut printer, value)))
+        .collect()
+}
+
+impl Report {
+    pub(crate) fn new(language: &Language, theorem: &Theorem, finding: &Finding) -> Report {
+        let tallies = &finding.tallies;
+        Report {
+            file: language.path().display().to_string(),
+            theorem: theorem.name.clone(),
+            kind: if theorem.is_example { "example" } else { "theorem" }.into(),
+            cites: theorem.cites.clone(),
+            verdict: finding.verdict,
+            expected: theorem.expected,
+            cases: tallies.cases(),
+            random_cases: tallies.random,
+            undecided: tallies.undecided,
+            partial: tallies.partial,
+            certified: tallies.certified,
+            exhaustive_size: tallies.complete_size,
+            search_seconds: finding.search_time.as_secs_f64(),
+            uncovered_rules: finding.uncovered.iter().map(|&rule| language.calculus.rule(rule).name.clone()).collect(),
+            counterexample: finding
+                .counterexample
+                .as_ref()
+                .map(|instance| assignment(language, theorem, &theorem.universals, &instance.values)),
+            blocked_by: finding.blocker.as_ref().map(|premise| language.sources.excerpt(premise.span)),
+        }
+    }
+
+    /// Whether the verdict is the one that the file expects.
+    pub fn is_expected(&self) -> bool {
+        self.verdict == self.expected
+    }
+}
+
+pub fn json(reports: &[Report]) -> String {
+    format!("{:#}", serde_json::json!({ "format": JSON_FORMAT, "results": reports }))
+}
+
+/// Writes pairs as a JSON object that keeps their order.
+fn as_object<S: Serializer>(pairs: &Option<Vec<(String, String)>>, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(pairs.iter().flatten().map(|(key, value)| (key, value)))
+}

@@ -1,0 +1,179 @@
+//! Reports for the terminal.
+
+use annotate_snippets::Level;
+
+use super::{Report, assignment};
+use crate::calculus::{Derivation, Instance, Pred, PredKind, Query, Relation, Theorem, Verdict};
+use crate::check::explain::{Failure, explain};
+use crate::check::stored::walk_printed;
+use crate::check::{Finding, MAX_UNDECIDED_PERCENT};
+use crate::elaborate::Language;
+use crate::syntax::print::Printer;
+use crate::syntax::source::Problem;
+
+/// A longer list of unused rules is cut short.
+const MAX_UNCOVERED: usize = 8;
+const MAX_RULE_COLUMN: usize = 90;
+
+pub fn counted(count: u64, noun: &str) -> String {
+    let digits = count.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    format!("{} {noun}{}", groups.join(","), if count == 1 || noun.is_empty() { "" } else { "s" }).trim_end().into()
+}
+
+fn evidence(report: &Report, theorem: &Theorem) -> String {
+    if theorem.subjects.is_empty() {
+        return String::new();
+    }
+    let (cases, random) = (counted(report.cases, "case"), counted(report.random_cases, ""));
+    let partial =
+        if report.partial > 0 { format!(", {} tried in part", counted(report.partial, "")) } else { String::new() };
+    match report.verdict {
+        Verdict::Refuted => format!("after {cases}"),
+        Verdict::Vacuous => format!("no case up to size {}, and none at random", report.exhaustive_size),
+        _ => format!(
+            "{cases}: all up to size {}, {random} random, {} undecided{partial}",
+            report.exhaustive_size,
+            counted(report.undecided, "")
+        ),
+    }
+}
+
+/// The verdict with its evidence. `width` is that of the longest name in the file.
+pub fn summary(report: &Report, theorem: &Theorem, width: usize) -> String {
+    let mut notes = vec![evidence(report, theorem)];
+    if !report.is_expected() {
+        notes.push(format!("EXPECTED {}", report.expected.word()));
+    } else if report.verdict != Verdict::Holds {
+        notes.push("as expected".into());
+    }
+    notes.retain(|note| !note.is_empty());
+    let mut text = format!("  {:<9} {:<width$}  {}", report.verdict.word(), report.theorem, notes.join("; "))
+        .trim_end()
+        .to_string();
+    if report.verdict == Verdict::Holds && !report.uncovered_rules.is_empty() {
+        let (shown, more) = report.uncovered_rules.split_at(report.uncovered_rules.len().min(MAX_UNCOVERED));
+        let more = if more.is_empty() { String::new() } else { format!(" and {} more", more.len()) };
+        text += &format!("\n  {:<9} {:<width$}  no case used {}{more}", "", "", shown.join(", "));
+    }
+    text
+}
+
+/// The full story of any verdict but `holds`. `command` repeats the run.
+pub fn details(
+    language: &Language,
+    theorem: &Theorem,
+    finding: &Finding,
+    report: &Report,
+    command: &str,
+) -> Option<String> {
+    let cites = theorem.cites.as_ref().map_or(String::new(), |cites| format!(" ({cites})"));
+    let subject = format!("{} {}{cites}", report.kind, theorem.name);
+    let case = |title: &str, values| {
+        format!("{title}\n{}", values_table(&assignment(language, theorem, &theorem.subjects, values)))
+    };
+    let (span, headline, body) = match (&finding.counterexample, &finding.blocker, finding.verdict) {
+        (_, _, Verdict::Holds) => return None,
+        (Some(instance), ..) => {
+            (theorem.span, format!("{subject} is refuted"), refutation(language, theorem, instance, report))
+        }
+        (_, blocker, Verdict::Vacuous) => {
+            let span = blocker.as_ref().map_or(theorem.span, |premise| premise.span);
+            (
+                span,
+                format!("{subject} is vacuous: no case gets past `{}`", language.sources.excerpt(span)),
+                String::new(),
+            )
+        }
+        _ => {
+            let body = match (&finding.tallies.disputed, &finding.unconfirmed) {
+                (Some(values), _) => case(
+                    "The engine passed a case that the kernel rejects. This is a fault in derivant; please report it.",
+                    values,
+                ),
+                (_, Some(values)) => case("A case seems to fail, but the kernel could not confirm that.", values),
+                _ => format!(
+                    "{} of {} ran out of fuel or could not be settled; the limit is {MAX_UNDECIDED_PERCENT}%.\n{{fuel N}} after the name allows more steps for each.\n",
+                    counted(report.undecided, ""),
+                    counted(report.cases, "case")
+                ),
+            };
+            (theorem.span, format!("{subject} is undecided"), body)
+        }
+    };
+    let level = if report.is_expected() { Level::Note } else { Level::Error };
+    let heading = language.sources.render_as(level, &Problem::new(span, headline));
+    Some(format!("{heading}\n{body}To repeat this run:\n    {command}\n"))
+}
+
+fn values_table(values: &[(String, String)]) -> String {
+    let width = values.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
+    values.iter().map(|(name, value)| format!("    {name:<width$} = {value}\n")).collect()
+}
+
+fn refutation(language: &Language, theorem: &Theorem, instance: &Instance, report: &Report) -> String {
+    let mut printer = language.printer();
+    printer.introduce(&instance.values);
+    let mut text = String::new();
+    if !instance.values.is_empty() {
+        text += &format!("Counterexample:\n{}", values_table(report.counterexample.as_deref().unwrap_or_default()));
+    }
+    if !instance.derivations.is_empty() {
+        text += &format!("The hypotheses hold:\n{}", trees(language, &printer, &instance.derivations, "    "));
+    }
+    let given: Vec<_> = theorem.universals.iter().copied().zip(instance.values.iter().cloned()).collect();
+    if let Some(failure) =
+        explain(&language.calculus, &Query { vars: theorem.vars.clone(), premises: theorem.conclusion.clone() }, &given)
+    {
+        text += &format!("The conclusion fails:\n{}", explanation(language, &mut printer, &failure, 2));
+    }
+    text
+}
+
+/// Each conclusion above its premises, with the rules in a column to the right.
+pub fn trees(language: &Language, printer: &Printer, derivations: &[Derivation], margin: &str) -> String {
+    let mut rows: Vec<(String, String)> = Vec::new();
+    walk_printed(language, printer, derivations, 0, &mut |node, depth, judgment| {
+        rows.push((format!("{margin}{}{judgment}", "  ".repeat(depth)), node.rule.clone()));
+    });
+    let width = rows
+        .iter()
+        .map(|(judgment, _)| judgment.chars().count())
+        .filter(|&width| width <= MAX_RULE_COLUMN)
+        .max()
+        .unwrap_or(0);
+    rows.iter().map(|(judgment, rule)| format!("{judgment:<width$}   by {rule}\n")).collect()
+}
+
+pub fn explanation(language: &Language, printer: &mut Printer, failure: &Failure, depth: usize) -> String {
+    let kind = |pred: Pred| language.calculus.predicate(pred).kind;
+    let (margin, premise) = ("  ".repeat(depth.min(20)), &failure.premise);
+    let shown = language.show_premise(printer, premise);
+    let mut text = match &failure.rule {
+        Some(rule) => format!("{margin}{rule} needs  {shown}   ({})\n", language.sources.place(premise.span)),
+        None => format!("{margin}{shown}\n"),
+    };
+    if let Some(instead) = &failure.instead {
+        text += &format!("{margin}  but the rules give  {}\n", language.show_premise(printer, instead));
+    } else if failure.has_no_rule {
+        text += &format!("{margin}  but no rule concludes that\n");
+    } else if matches!(premise.relation, Relation::Holds(pred) if kind(pred) == PredKind::Function) {
+        text += &format!("{margin}  but the function is undefined there\n");
+    }
+    failure.causes.iter().fold(text, |text, cause| text + &explanation(language, printer, cause, depth + 1))
+}
+
+/// The last line of a run.
+pub fn totals(reports: &[Report]) -> String {
+    let count = |verdict: Verdict| reports.iter().filter(|report| report.verdict == verdict).count();
+    let parts: Vec<String> = Verdict::ALL
+        .into_iter()
+        .filter(|&verdict| count(verdict) > 0)
+        .map(|verdict| format!("{} {}", count(verdict), verdict.word()))
+        .collect();
+    let judgement = match reports.iter().filter(|report| !report.is_expected()).count() {
+        0 => "all as expected".into(),
+        unexpected => format!("{unexpected} NOT as expected"),
+    };
+    format!("{}: {}; {judgement}", counted(reports.len() as u64, "verdict"), parts.join(", "))
+}

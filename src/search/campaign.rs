@@ -1,0 +1,193 @@
+//! Runs the lanes of one theorem in rounds, on all cores.
+//!
+//! The first counterexample is the one in the earliest round, and in that round the lowest lane.
+//! That order does not depend on timing, so neither does the result.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Instant;
+
+use rayon::prelude::{IndexedParallelIterator, IntoParallelRefMutIterator, ParallelIterator};
+
+use super::Plan;
+use super::lane::{Candidate, Lane, Tallies};
+
+pub const LANES: u32 = 16;
+/// The steps that a theorem gets if nothing else bounds it: about a second on one core.
+pub const DEFAULT_WORK: u64 = 32_000_000;
+/// Sizes are enumerated whole, before the lanes start, until one takes this many steps.
+const SMALL_SIZE_WORK: u64 = 8_000;
+const FIRST_ROUND_WORK: u64 = 2_000;
+const ROUND_WORK: u64 = 200_000;
+/// A lane gives up on a bound that it has come no closer to in this many steps.
+const PATIENCE: [u64; 2] = [100_000_000, 2_000_000];
+const LARGEST_SIZE: u32 = 40;
+
+#[derive(Clone, Debug, Default)]
+pub struct Bounds {
+    pub size: Option<u32>,
+    pub cases: Option<u64>,
+    pub deadline: Option<Instant>,
+    /// Steps for whichever of enumeration and random search has no other bound.
+    pub work: Option<u64>,
+    pub seed: u64,
+    /// Send every passing case through the kernel.
+    pub certify: bool,
+}
+
+impl Bounds {
+    pub(super) fn largest_size(&self) -> u32 {
+        self.size.unwrap_or(LARGEST_SIZE)
+    }
+
+    pub(super) fn time_is_up(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+}
+
+struct Runner<'p> {
+    lane: Lane<'p>,
+    index: u32,
+    rounds: u32,
+    /// Steps spent on enumeration and on random search.
+    spent: [u64; 2],
+    before_last_round: Tallies,
+}
+
+impl Runner<'_> {
+    fn cases_wanted(&self, bounds: &Bounds) -> u64 {
+        bounds
+            .cases
+            .map_or(u64::MAX, |all| all / u64::from(LANES) + u64::from(u64::from(self.index) < all % u64::from(LANES)))
+    }
+
+    /// Whether enumeration and random search have more to do.
+    fn unfinished(&self, bounds: &Bounds) -> [bool; 2] {
+        let share = bounds.work.unwrap_or(DEFAULT_WORK) / u64::from(LANES) / 2;
+        let within = |phase: usize, is_bounded: bool| match (bounds.deadline, is_bounded) {
+            (Some(_), _) => true,
+            (None, true) => self.lane.barren[phase] < PATIENCE[phase],
+            (None, false) => self.spent[phase] < share,
+        };
+        [
+            self.lane.size.is_some() && within(0, bounds.size.is_some()),
+            self.lane.random_cases() < self.cases_wanted(bounds) && within(1, bounds.cases.is_some()),
+        ]
+    }
+
+    fn play_round(&mut self, bounds: &Bounds) {
+        self.before_last_round = self.lane.tallies();
+        let (work, wanted) = ((FIRST_ROUND_WORK << self.rounds.min(10)).min(ROUND_WORK), self.cases_wanted(bounds));
+        for (phase, _) in self.unfinished(bounds).into_iter().enumerate().filter(|(_, unfinished)| *unfinished) {
+            let start = self.lane.work();
+            if phase == 0 {
+                self.lane.enumerate(work / 2)
+            } else {
+                self.lane.sample(work / 2, wanted)
+            }
+            self.spent[phase] += self.lane.work() - start;
+        }
+        self.rounds += 1;
+    }
+}
+
+pub struct Campaign<'p> {
+    plan: &'p Plan<'p>,
+    bounds: &'p Bounds,
+    /// Takes the small sizes, for which slicing would cost more than it saves.
+    opener: Lane<'p>,
+    /// What the opener found in the sizes that it finished.
+    opening: Tallies,
+    runners: Vec<Runner<'p>>,
+    round: u32,
+    /// The lane of the latest candidate.
+    finder: Option<u32>,
+}
+
+impl<'p> Campaign<'p> {
+    pub fn new(plan: &'p Plan<'p>, bounds: &'p Bounds) -> Campaign<'p> {
+        let opener = Lane::new(plan, bounds, (0, 1), Some(0), 0);
+        Campaign { plan, bounds, opener, opening: Tallies::default(), runners: Vec::new(), round: 0, finder: None }
+    }
+
+    /// Searches on to the next case that fails, or to the end.
+    pub fn next_candidate(&mut self) -> Option<Candidate> {
+        self.finder = None;
+        if self.runners.is_empty() {
+            if let Some(candidate) = self.open() {
+                return Some(candidate);
+            }
+            if self.plan.theorem.subjects.is_empty() {
+                return None;
+            }
+        }
+        let bounds = self.bounds;
+        loop {
+            let (round, first_finder) = (self.round, AtomicUsize::new(usize::MAX));
+            self.runners.par_iter_mut().with_max_len(1).enumerate().for_each(|(index, runner)| {
+                if runner.rounds == round && index < first_finder.load(Ordering::Relaxed) {
+                    runner.play_round(bounds);
+                }
+                if runner.lane.candidate.is_some() {
+                    first_finder.fetch_min(index, Ordering::Relaxed);
+                }
+            });
+            if let Some(runner) = self.runners.get_mut(first_finder.into_inner()) {
+                self.finder = Some(runner.index);
+                return runner.lane.candidate.take();
+            }
+            self.round += 1;
+            if bounds.time_is_up() || self.runners.iter().all(|runner| runner.unfinished(bounds) == [false; 2]) {
+                return None;
+            }
+        }
+    }
+
+    fn open(&mut self) -> Option<Candidate> {
+        let has_one_case = self.plan.theorem.subjects.is_empty();
+        let mut first_sliced = self.opener.size;
+        while let Some(size) = first_sliced {
+            self.opener.enumerate(if has_one_case { u64::MAX / 2 } else { SMALL_SIZE_WORK });
+            let is_finished = self.opener.size != Some(size);
+            if is_finished || self.opener.candidate.is_some() {
+                self.opening = self.opener.tallies();
+            }
+            if self.opener.candidate.is_some() || has_one_case {
+                return self.opener.candidate.take();
+            }
+            if !is_finished {
+                break;
+            }
+            first_sliced = self.opener.size;
+        }
+        let lane =
+            |index: u32| Lane::new(self.plan, self.bounds, (index, LANES), first_sliced, self.opening.complete_size);
+        let runner = |index: u32| {
+            let lane = lane(index);
+            Runner { before_last_round: lane.tallies(), lane, index, rounds: 0, spent: [0; 2] }
+        };
+        self.runners = (0..LANES).map(runner).collect();
+        None
+    }
+
+    /// Sends a sample of the passing cases through the kernel.
+    pub fn audit(&mut self) {
+        self.opener.audit_samples();
+        let audited = self.opener.tallies();
+        (self.opening.certified, self.opening.disputed) =
+            (audited.certified.min(self.opening.cases()), audited.disputed);
+        self.runners.par_iter_mut().for_each(|runner| runner.lane.audit_samples());
+    }
+
+    /// What has been tried, up to the latest candidate in the order of rounds and lanes.
+    pub fn tallies(&self) -> Tallies {
+        let mut all = self.opening.clone();
+        if !self.runners.is_empty() {
+            all.complete_size = u32::MAX;
+        }
+        for runner in &self.runners {
+            let ran_ahead = self.finder.is_some_and(|finder| runner.index > finder && runner.rounds > self.round);
+            all.absorb(&if ran_ahead { runner.before_last_round.clone() } else { runner.lane.tallies() });
+        }
+        all
+    }
+}

@@ -1,0 +1,170 @@
+//! Decides one case.
+
+use super::{Case, Plan};
+use crate::calculus::Instance;
+use crate::engine::{Frame, Limits, Machine, Next, Proof, Purpose};
+
+/// How many solutions of the hypotheses are tried for one case.
+const MAX_SOLUTIONS: u32 = 500;
+/// How many ways of filling in the unknowns are tried when the conclusion depends on them.
+const GROUNDINGS: u32 = 8;
+const GROUNDING_FUEL: u64 = 20_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// The hypotheses do not hold.
+    Discarded,
+    Passed,
+    /// It passed for the solutions of the hypotheses that were tried, but there may be more.
+    PassedInPart,
+    Undecided,
+    Failed,
+}
+
+pub struct Judge<'p> {
+    plan: &'p Plan<'p>,
+    machine: Machine<'p>,
+    /// By rule: whether it has been used in a case that met the hypotheses.
+    pub covered: Vec<bool>,
+    /// The case that the last one reduces to, if that was asked for.
+    pub reduct: Option<Case>,
+    wants_reduct: bool,
+    /// The last solution for which the conclusion had this outcome, if that was asked for.
+    wanted: Option<Proof>,
+    evidence: Option<Instance>,
+}
+
+impl<'p> Judge<'p> {
+    pub fn new(plan: &'p Plan<'p>) -> Judge<'p> {
+        let mut machine = Machine::new(&plan.program);
+        machine.logging = true;
+        let covered = vec![false; plan.calculus.rules.len()];
+        Judge { plan, machine, covered, reduct: None, wants_reduct: false, wanted: None, evidence: None }
+    }
+
+    pub fn work(&self) -> u64 {
+        self.machine.work
+    }
+
+    /// Ground values and derivations for a case that fails.
+    pub fn counterexample(&mut self, case: &Case) -> Option<Instance> {
+        self.evidence_of(case, Proof::Impossible)
+    }
+
+    /// Ground values and derivations for a case that passes.
+    pub fn witness(&mut self, case: &Case) -> Option<Instance> {
+        self.evidence_of(case, Proof::Found)
+    }
+
+    fn evidence_of(&mut self, case: &Case, wanted: Proof) -> Option<Instance> {
+        let work = self.machine.work;
+        self.wanted = Some(wanted);
+        self.judge(case, false);
+        (self.wanted, self.machine.work) = (None, work);
+        self.evidence.take()
+    }
+
+    /// The conclusion must hold for every solution of the hypotheses.
+    pub fn judge(&mut self, case: &Case, wants_reduct: bool) -> Outcome {
+        (self.reduct, self.wants_reduct) = (None, wants_reduct);
+        let frame = self.machine.start(self.plan.given(case));
+        self.machine.steering.rng.seed(0);
+        let deadline = self.machine.work + self.plan.fuel;
+        let mut search = self.machine.begin(frame, Some(Plan::HYPOTHESES), Purpose::Assume, Limits::HYPOTHESES, &[]);
+        let (mut passed, mut undecided, mut last) = (false, false, Next::OutOfFuel);
+        for _ in 0..MAX_SOLUTIONS {
+            last = self.machine.next(&mut search, deadline.saturating_sub(self.machine.work));
+            if last != Next::Solution {
+                break;
+            }
+            match self.judge_solution(frame) {
+                Outcome::Failed => return Outcome::Failed,
+                Outcome::Passed => passed = true,
+                Outcome::Discarded => {}
+                _ => undecided = true,
+            }
+        }
+        let is_whole = last == Next::Exhausted && !self.machine.was_cut_off();
+        self.machine.end(search);
+        if passed && wants_reduct {
+            self.take_a_step(frame);
+        }
+        match (passed, is_whole) {
+            _ if undecided => Outcome::Undecided,
+            (true, true) => Outcome::Passed,
+            (true, false) => Outcome::PassedInPart,
+            (false, true) => Outcome::Discarded,
+            (false, false) => Outcome::Undecided,
+        }
+    }
+
+    /// Unknowns left by the hypotheses are frozen, so that success holds for all their values. If
+    /// the conclusion needs to know them, they are given some.
+    fn judge_solution(&mut self, frame: Frame) -> Outcome {
+        if let Some(successor) =
+            self.plan.successor.as_ref().filter(|own| own.entry.is_none() && self.wants_reduct && self.reduct.is_none())
+        {
+            self.reduct = self
+                .machine
+                .are_ground(frame, &successor.next)
+                .then(|| self.machine.export(frame, &successor.next))
+                .flatten();
+        }
+        let proof = self.conclude(frame);
+        if proof == Proof::Found {
+            return Outcome::Passed;
+        }
+        if proof == Proof::Unknown {
+            return Outcome::Undecided;
+        }
+        let universals = &self.plan.theorem.universals;
+        if proof == Proof::Impossible && self.machine.are_ground(frame, universals) {
+            return Outcome::Failed;
+        }
+        let mut outcome = Outcome::Undecided;
+        for attempt in 0..GROUNDINGS {
+            let mut grounding = self.machine.begin(frame, None, Purpose::Ground, Limits::INVENTION, universals);
+            self.machine.steering.filling = attempt / 2 * 2;
+            let proof = match self.machine.next(&mut grounding, GROUNDING_FUEL) {
+                Next::Solution => self.conclude(frame),
+                Next::Exhausted if !self.machine.was_cut_off() => {
+                    self.machine.end(grounding);
+                    return Outcome::Discarded;
+                }
+                _ => Proof::Unknown,
+            };
+            self.machine.end(grounding);
+            match proof {
+                Proof::Impossible => return Outcome::Failed,
+                Proof::Found => outcome = Outcome::Passed,
+                Proof::Blocked | Proof::Unknown => return Outcome::Undecided,
+            }
+        }
+        outcome
+    }
+
+    fn conclude(&mut self, frame: Frame) -> Proof {
+        let (plan, wanted, covered, evidence) = (self.plan, self.wanted, &mut self.covered, &mut self.evidence);
+        let mut note = |machine: &mut Machine, proof: Proof| {
+            machine.rules_used().for_each(|rule| covered[rule.0 as usize] = true);
+            if wanted == Some(proof) && (evidence.is_none() || proof == Proof::Impossible) {
+                let found = machine.ground_evidence(frame, &plan.theorem.universals, plan.fuel + GROUNDING_FUEL);
+                *evidence = found.map(|(values, derivations)| Instance { values, derivations });
+            }
+        };
+        let proof = self.machine.prove(frame, Plan::CONCLUSION, plan.fuel, |machine| note(machine, Proof::Found));
+        if proof == Proof::Impossible {
+            note(&mut self.machine, proof);
+        }
+        proof
+    }
+
+    fn take_a_step(&mut self, frame: Frame) {
+        let Some((Some(entry), next)) = self.plan.successor.as_ref().map(|own| (own.entry, &own.next)) else { return };
+        let mut search = self.machine.begin(frame, Some(entry), Purpose::Prove, Limits::FIRST_TRY, &[]);
+        if self.machine.next(&mut search, self.plan.fuel) == Next::Solution && self.machine.are_ground(frame, next) {
+            self.reduct = self.machine.export(frame, next);
+        }
+        self.machine.end(search);
+    }
+}

@@ -1,0 +1,229 @@
+//! One of the fixed slices that a search is cut into. What a lane does depends only on its number,
+//! the seed and the bounds, never on threads or on the other lanes.
+
+use std::time::Instant;
+
+use super::inventor::{Enumerator, Sampler};
+use super::{Bounds, Case, Judge, Outcome, Plan};
+use crate::engine::Next;
+use crate::kernel::{self, Fault, Rejection};
+
+const MAX_REDUCTS: u32 = 40;
+/// The typical numbers of rule applications in a random case.
+const QUOTAS: [u32; 12] = [2, 3, 4, 5, 6, 8, 10, 12, 15, 19, 24, 36];
+const REMEMBERED: usize = 1 << 12;
+/// Of a lane's passing cases, these go through the kernel.
+const AUDITED: [u64; 3] = [1, 40, 1000];
+
+#[derive(Clone, Debug, Default)]
+pub struct Tallies {
+    /// Cases that met the hypotheses, or for which that could not be decided.
+    pub exhaustive: u64,
+    pub random: u64,
+    pub undecided: u64,
+    pub partial: u64,
+    pub certified: u64,
+    /// A case that the engine passed and the kernel did not.
+    pub disputed: Option<Case>,
+    /// Every case up to this size has been tried.
+    pub complete_size: u32,
+    pub covered: Vec<bool>,
+}
+
+impl Tallies {
+    pub fn cases(&self) -> u64 {
+        self.exhaustive + self.random
+    }
+
+    pub fn absorb(&mut self, other: &Tallies) {
+        self.exhaustive += other.exhaustive;
+        self.random += other.random;
+        self.undecided += other.undecided;
+        self.partial += other.partial;
+        self.certified += other.certified;
+        self.disputed = self.disputed.take().or_else(|| other.disputed.clone());
+        self.complete_size = self.complete_size.min(other.complete_size);
+        self.covered.resize(other.covered.len().max(self.covered.len()), false);
+        self.covered.iter_mut().zip(&other.covered).for_each(|(own, other)| *own |= other);
+    }
+}
+
+/// A case that fails according to the engine.
+pub struct Candidate {
+    pub case: Case,
+    pub found_at: Instant,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Source {
+    Exhaustive,
+    Random,
+}
+
+pub struct Lane<'p> {
+    pub candidate: Option<Candidate>,
+    plan: &'p Plan<'p>,
+    bounds: &'p Bounds,
+    tallies: Tallies,
+    judge: Judge<'p>,
+    enumerator: Enumerator<'p>,
+    slice: (u32, u32),
+    /// The size being enumerated; `None` once that has been given up or finished.
+    pub size: Option<u32>,
+    sampler: Sampler<'p>,
+    /// Fingerprints of recent cases, so that most repeats are skipped in constant memory.
+    recent: Vec<u64>,
+    samples: Vec<Case>,
+    /// Work done since enumeration and random search last came up with something new.
+    pub barren: [u64; 2],
+}
+
+impl<'p> Lane<'p> {
+    pub fn new(
+        plan: &'p Plan<'p>,
+        bounds: &'p Bounds,
+        slice: (u32, u32),
+        first_size: Option<u32>,
+        complete_size: u32,
+    ) -> Lane<'p> {
+        let seed =
+            fastrand::Rng::with_seed(bounds.seed).u64(..) ^ u64::from(slice.0).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let mut lane = Lane {
+            candidate: None,
+            plan,
+            bounds,
+            tallies: Tallies { complete_size, ..Tallies::default() },
+            judge: Judge::new(plan),
+            enumerator: Enumerator::new(plan),
+            slice,
+            size: None,
+            sampler: Sampler::new(plan, seed),
+            recent: vec![0; REMEMBERED],
+            samples: Vec::new(),
+            barren: [0; 2],
+        };
+        lane.begin_size(first_size);
+        lane
+    }
+
+    pub fn tallies(&self) -> Tallies {
+        Tallies { covered: self.judge.covered.clone(), ..self.tallies.clone() }
+    }
+
+    pub fn random_cases(&self) -> u64 {
+        self.tallies.random
+    }
+
+    pub fn work(&self) -> u64 {
+        self.judge.work() + self.enumerator.machine.work + self.sampler.work()
+    }
+
+    fn begin_size(&mut self, size: Option<u32>) {
+        self.size = size.filter(|&size| size <= self.bounds.largest_size());
+        if let Some(size) = self.size {
+            self.enumerator.start(&[], size, self.slice, false);
+        }
+    }
+
+    fn may_go_on(&self, until: u64) -> bool {
+        self.candidate.is_none() && self.work() < until && !self.bounds.time_is_up()
+    }
+
+    /// Enumerates for about `work` steps, stopping early at the end of a size.
+    pub fn enumerate(&mut self, work: u64) {
+        let (mut since, until) = (self.work(), self.work() + work);
+        while let Some(size) = self.size.filter(|_| self.may_go_on(until)) {
+            match self.enumerator.advance(until - self.work()) {
+                Next::Solution => {
+                    let is_repeat = self.enumerator.machine.is_doubtful() && self.is_repeat_of_enumerated();
+                    if let Some(case) = self.enumerator.case().filter(|_| !is_repeat) {
+                        self.try_case(&case, Source::Exhaustive);
+                        (self.barren[0], since) = (0, self.work());
+                    }
+                }
+                Next::OutOfFuel if self.enumerator.machine.is_out_of_memory() => self.size = None,
+                Next::OutOfFuel => {}
+                Next::Exhausted => {
+                    if !self.enumerator.machine.was_cut_off() && self.tallies.complete_size + 1 >= size {
+                        self.tallies.complete_size = size;
+                    }
+                    return self.begin_size(Some(size + 1));
+                }
+            }
+        }
+        self.barren[0] += self.work() - since;
+    }
+
+    fn is_repeat_of_enumerated(&mut self) -> bool {
+        let fingerprint = self.enumerator.fingerprint(0);
+        self.is_repeat(fingerprint)
+    }
+
+    fn is_repeat(&mut self, fingerprint: u64) -> bool {
+        std::mem::replace(&mut self.recent[fingerprint as usize % REMEMBERED], fingerprint) == fingerprint
+    }
+
+    /// Tries random cases and their reducts for about `work` steps, or until there are `most`.
+    pub fn sample(&mut self, work: u64, most: u64) {
+        let until = self.work() + work;
+        while self.may_go_on(until) && self.tallies.random < most {
+            let (work_before, cases_before) = (self.work(), self.tallies.random);
+            let quota = QUOTAS[self.sampler.rng().usize(..QUOTAS.len())];
+            let invented = self.sampler.attempt(&[], quota, 30 + 8 * quota);
+            let mut next = invented.filter(|(_, fingerprint)| !self.is_repeat(*fingerprint)).map(|(case, _)| case);
+            let mut chain: Vec<u32> = Vec::new();
+            while let Some(case) = next.take().filter(|_| self.tallies.random < most && self.may_go_on(u64::MAX)) {
+                self.try_case(&case, Source::Random);
+                // A program that keeps coming back to one size, or keeps growing, is in a loop.
+                let size = self.plan.size(&case);
+                let is_looping = chain.iter().filter(|&&earlier| earlier == size).count() > 2
+                    || chain.first().is_some_and(|&first| size > 4 * first + 20);
+                chain.push(size);
+                next = self.judge.reduct.take().filter(|_| chain.len() as u32 <= MAX_REDUCTS && !is_looping);
+            }
+            self.barren[1] =
+                if self.tallies.random > cases_before { 0 } else { self.barren[1] + self.work() - work_before };
+        }
+    }
+
+    fn try_case(&mut self, case: &Case, source: Source) {
+        let outcome = self.judge.judge(case, source == Source::Random);
+        match outcome {
+            Outcome::Discarded => return,
+            Outcome::Failed => self.candidate = Some(Candidate { case: case.clone(), found_at: Instant::now() }),
+            Outcome::Undecided => self.tallies.undecided += 1,
+            Outcome::PassedInPart => self.tallies.partial += 1,
+            Outcome::Passed => {}
+        }
+        *(if source == Source::Random { &mut self.tallies.random } else { &mut self.tallies.exhaustive }) += 1;
+        if matches!(outcome, Outcome::Passed | Outcome::PassedInPart) {
+            self.passed(case, source);
+        }
+    }
+
+    fn passed(&mut self, case: &Case, source: Source) {
+        let number = if source == Source::Random { self.tallies.random } else { self.tallies.exhaustive };
+        if self.bounds.certify {
+            let reduct = self.judge.reduct.take();
+            self.audit(case);
+            self.judge.reduct = reduct;
+        } else if AUDITED.contains(&number) || (self.samples.is_empty() && self.tallies.certified == 0) {
+            self.samples.push(case.clone());
+        }
+    }
+
+    /// Sends the sampled cases through the kernel. This waits until the search is over, so that it
+    /// does not delay a counterexample.
+    pub fn audit_samples(&mut self) {
+        std::mem::take(&mut self.samples).iter().for_each(|case| self.audit(case));
+    }
+
+    fn audit(&mut self, case: &Case) {
+        let Some(witness) = self.judge.witness(case) else { return };
+        match kernel::check_witness(self.plan.calculus, self.plan.theorem, &witness) {
+            Ok(()) => self.tallies.certified += 1,
+            Err(Rejection { fault: Fault::Unsettled, .. }) => {}
+            Err(_) => drop(self.tallies.disputed.get_or_insert_with(|| case.clone())),
+        }
+    }
+}

@@ -1,0 +1,24 @@
+//! Looks for cases of a theorem: all the small ones, then random larger ones.
+//!
+//! Inventing and judging are separate. The generator proposes values for the theorem's subjects,
+//! and may cut corners; the judge then solves the hypotheses afresh for those ground values. So a
+//! case can come from anywhere: enumeration, chance, a reduction step, or the shrinker.
+
+mod campaign;
+mod count;
+mod inventor;
+mod judge;
+mod lane;
+mod plan;
+mod shrink;
+
+pub use campaign::{Bounds, Campaign, LANES};
+pub use count::count;
+pub use inventor::Sampler;
+pub use judge::{Judge, Outcome};
+pub use lane::{Candidate, Tallies};
+pub use plan::Plan;
+pub use shrink::shrink;
+
+/// Ground values for a theorem's subjects, in their order.
+pub type Case = Vec<crate::term::Term>;

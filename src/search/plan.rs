@@ -1,0 +1,162 @@
+//! A theorem compiled for searching.
+
+use crate::calculus::{Calculus, Mode, Pred, PredKind, Premise, Relation, Theorem, VarInfo};
+use crate::engine::{EntryId, EntrySpec, Program};
+use crate::term::{Signature, Term, Var, vars_of};
+
+const THEOREM_FUEL: u64 = 200_000;
+const EXAMPLE_FUEL: u64 = 60_000_000;
+
+/// How one case leads to another by a step of reduction.
+pub struct Successor {
+    /// What takes the step; `None` if the hypotheses already do.
+    pub entry: Option<EntryId>,
+    /// For each subject, the variable that has its next value.
+    pub next: Vec<Var>,
+}
+
+pub struct Plan<'t> {
+    pub calculus: &'t Calculus,
+    pub theorem: &'t Theorem,
+    pub program: Program,
+    pub fuel: u64,
+    pub successor: Option<Successor>,
+    /// The generator runs every hypothesis.
+    pub generator_is_complete: bool,
+}
+
+impl<'t> Plan<'t> {
+    pub const HYPOTHESES: EntryId = EntryId(0);
+    pub const CONCLUSION: EntryId = EntryId(1);
+    pub const GENERATOR: EntryId = EntryId(2);
+    const STEP: EntryId = EntryId(3);
+
+    pub fn new(calculus: &'t Calculus, theorem: &'t Theorem) -> Plan<'t> {
+        let assumed = mentioned(&theorem.hypotheses);
+        let locals = mentioned(&theorem.conclusion)
+            .into_iter()
+            .filter(|var| !theorem.universals.contains(var) && !assumed.contains(var));
+        let conclusion = EntrySpec { locals: locals.collect(), ..EntrySpec::of(&theorem.conclusion) };
+        let generator = generator(calculus, theorem);
+        let generator_is_complete = generator.optional_from == Some(theorem.hypotheses.len());
+        let mut entries = vec![EntrySpec::of(&theorem.hypotheses), conclusion, generator];
+        let mut vars = theorem.vars.clone();
+        let successor = successor(calculus, theorem, &mut vars, &mut entries);
+        let fuel = theorem.fuel.unwrap_or(if theorem.subjects.is_empty() { EXAMPLE_FUEL } else { THEOREM_FUEL });
+        Plan {
+            calculus,
+            theorem,
+            program: Program::compile(calculus, &vars, &entries),
+            fuel,
+            successor,
+            generator_is_complete,
+        }
+    }
+
+    pub fn signature(&self) -> &Signature {
+        &self.calculus.signature
+    }
+
+    pub fn size(&self, case: &[Term]) -> u32 {
+        case.iter().map(|term| self.signature().size(term)).sum()
+    }
+
+    /// Pairs a case with the subjects.
+    pub fn given<'c>(&self, case: &'c [Term]) -> impl Iterator<Item = (Var, &'c Term)> + Clone {
+        self.theorem.subjects.iter().copied().zip(case)
+    }
+}
+
+fn mentioned(premises: &[Premise]) -> Vec<Var> {
+    vars_of(premises.iter().flat_map(|premise| &premise.args))
+}
+
+fn kind(calculus: &Calculus, premise: &Premise) -> Option<PredKind> {
+    if let Relation::Holds(pred) = premise.relation { Some(calculus.predicate(pred).kind) } else { None }
+}
+
+/// The hypotheses that help to invent the subjects. Leaving one out loses no case; it only lets
+/// through some that the judge will discard.
+fn generator(calculus: &Calculus, theorem: &Theorem) -> EntrySpec {
+    let is_subject = |arg: &Term| matches!(arg, Term::Var(var) if theorem.subjects.contains(var));
+    let only_constrains = |premise: &&Premise| {
+        matches!(kind(calculus, premise), Some(PredKind::Subset) | None)
+            && !matches!(premise.relation, Relation::NewName | Relation::Equal)
+            && premise.args.iter().all(|arg| arg.is_ground() || is_subject(arg))
+    };
+    let (constraints, mut leading): (Vec<&Premise>, Vec<&Premise>) =
+        theorem.hypotheses.iter().partition(only_constrains);
+    leading.retain(|premise| !matches!(kind(calculus, premise), Some(PredKind::Closure { .. })));
+    let introduction = |subject: &Var| leading.iter().position(|premise| vars_of(&premise.args).contains(subject));
+    let mut needed = theorem.subjects.iter().filter_map(introduction).max().map_or(0, |last| last + 1);
+    // A subject that has only been put into a larger term is still to be invented.
+    let is_judgment = |premise: &&Premise| kind(calculus, premise) == Some(PredKind::Judgment);
+    if needed > 0 && !is_judgment(&leading[needed - 1]) {
+        needed += leading[needed..].iter().position(is_judgment).map_or(0, |at| at + 1);
+    }
+    let optional_from = Some(constraints.len() + needed);
+    let mut labelled_first = Vec::new();
+    for arg in leading.iter().flat_map(|premise| &premise.args) {
+        arg.visit(&mut |part| {
+            let binders = part
+                .ctor()
+                .iter()
+                .flat_map(|&ctor| &calculus.signature.ctor(ctor).binders)
+                .map(|binder| &part.args()[binder.position])
+                .collect::<Vec<_>>();
+            labelled_first.extend(vars_of(binders.into_iter().filter(|name| is_subject(name))));
+        });
+    }
+    let premises = constraints.into_iter().chain(leading).cloned().collect();
+    EntrySpec { labelled_first, premises, optional_from, locals: Vec::new() }
+}
+
+/// Whether `pred` looks like one step of a reduction.
+fn is_step(calculus: &Calculus, pred: Pred) -> bool {
+    calculus.predicate(pred).kind == PredKind::Judgment && calculus.predicate(pred).state_positions().is_some()
+}
+
+fn successor(
+    calculus: &Calculus,
+    theorem: &Theorem,
+    vars: &mut Vec<VarInfo>,
+    entries: &mut Vec<EntrySpec>,
+) -> Option<Successor> {
+    let position = |arg: &Term| theorem.subjects.iter().position(|&subject| Term::Var(subject) == *arg);
+    for premise in &theorem.hypotheses {
+        let Relation::Holds(pred) = premise.relation else { continue };
+        let Some(state) = calculus.predicate(pred).state_positions() else { continue };
+        let mut next = theorem.subjects.clone();
+        let mut link = |&(before, after): &(usize, usize)| match (position(&premise.args[before]), &premise.args[after])
+        {
+            (Some(subject), Term::Var(var)) => std::mem::replace(&mut next[subject], *var) != *var,
+            _ => false,
+        };
+        if state.iter().all(&mut link) {
+            // A closure has been through the reducts already.
+            return is_step(calculus, pred).then_some(Successor { entry: None, next });
+        }
+    }
+    // Otherwise any reduction that the theorem speaks of will do, if its states are subjects.
+    let reached = crate::calculus::Dependencies::of(calculus).used_by(&theorem.conclusion);
+    reached.into_iter().filter(|&pred| is_step(calculus, pred)).find_map(|pred| {
+        let predicate = calculus.predicate(pred);
+        let (mut unused, mut args) = (theorem.subjects.clone(), Vec::new());
+        for sort in predicate.args_in(Mode::In, &predicate.sorts) {
+            args.push(unused.remove(unused.iter().position(|var| theorem.vars[var.index()].sort == *sort)?));
+        }
+        let mut next = theorem.subjects.clone();
+        for (before, after) in predicate.state_positions()? {
+            args.push(Var(vars.len() as u32));
+            vars.push(VarInfo { name: String::new(), sort: predicate.sorts[after] });
+            next[position(&Term::Var(args[before]))?] = args[after];
+        }
+        let premise = Premise {
+            relation: Relation::Holds(pred),
+            args: args.into_iter().map(Term::Var).collect(),
+            span: theorem.span,
+        };
+        entries.push(EntrySpec::of(&[premise]));
+        Some(Successor { entry: Some(Plan::STEP), next })
+    })
+}

@@ -1,0 +1,219 @@
+//! Makes a failing case smaller. A candidate is kept only if the judge finds that it still meets
+//! the hypotheses and still fails.
+
+use num_bigint::BigInt;
+use num_traits::Signed;
+
+use super::inventor::Enumerator;
+use super::{Case, Judge, Outcome, Plan};
+use crate::engine::Next;
+use crate::term::{Term, Var};
+
+const TOTAL_WORK: u64 = 60_000_000;
+/// Steps for completing one partial case in every way.
+const REFILL_WORK: u64 = 30_000;
+const HOLE: Term = Term::Var(Var(0));
+
+/// A subject's position, then argument positions.
+type Path = Vec<usize>;
+
+struct Shrinker<'p> {
+    plan: &'p Plan<'p>,
+    judge: Judge<'p>,
+    enumerator: Enumerator<'p>,
+    best: Case,
+}
+
+pub fn shrink<'p>(plan: &'p Plan<'p>, case: &Case) -> Case {
+    let mut shrinker =
+        Shrinker { plan, judge: Judge::new(plan), enumerator: Enumerator::new(plan), best: case.clone() };
+    // The cheaper moves are exhausted before a dearer one is tried.
+    while shrinker.hoist()
+        || shrinker.reduce()
+        || shrinker.refill()
+        || shrinker.inline()
+        || shrinker.hoist_and_refill()
+        || shrinker.lower_integers()
+    {}
+    shrinker.best
+}
+
+/// Every subterm but names, outermost first.
+fn places(terms: &[Term]) -> Vec<(Path, Term)> {
+    let mut found: Vec<(Path, Term)> =
+        terms.iter().enumerate().map(|(position, term)| (vec![position], term.clone())).collect();
+    let mut next = 0;
+    while let Some((path, term)) = found.get(next).cloned() {
+        found.extend(
+            term.args().iter().enumerate().map(|(position, arg)| ([&path[..], &[position]].concat(), arg.clone())),
+        );
+        next += 1;
+    }
+    found.retain(|(_, term)| !matches!(term, Term::Name(_)));
+    found
+}
+
+fn replaced(case: &Case, path: &[usize], new: Term) -> Case {
+    let mut case = case.clone();
+    case[path[0]] = case[path[0]].replaced(&path[1..], new);
+    case
+}
+
+fn rewritten(term: &Term, change: &impl Fn(&Term) -> Option<Term>) -> Term {
+    match (change(term), term) {
+        (Some(new), _) => new,
+        (None, Term::Node(node)) => Term::node(node.ctor, node.args.iter().map(|arg| rewritten(arg, change)).collect()),
+        (None, _) => term.clone(),
+    }
+}
+
+fn replaced_everywhere(case: &Case, old: &Term, new: &Term) -> Case {
+    case.iter().map(|term| rewritten(term, &|part| (part == old).then(|| new.clone()))).collect()
+}
+
+impl Shrinker<'_> {
+    fn measure(&self, case: &Case) -> (u32, usize, BigInt) {
+        let (mut nodes, mut magnitude) = (0, BigInt::default());
+        for term in case {
+            term.visit(&mut |part| {
+                nodes += 1;
+                if let Term::Int(value) = part {
+                    magnitude += value.abs() * 2 + u8::from(value.is_negative());
+                }
+            });
+        }
+        (self.plan.size(case), nodes, magnitude)
+    }
+
+    fn has_work_left(&self) -> bool {
+        self.judge.work() + self.enumerator.machine.work < TOTAL_WORK
+    }
+
+    fn adopt(&mut self, case: Case) -> bool {
+        let is_better = self.has_work_left()
+            && self.measure(&case) < self.measure(&self.best)
+            && self.judge.judge(&case, false) == Outcome::Failed;
+        if is_better {
+            self.best = case;
+        }
+        is_better
+    }
+
+    /// Each subterm paired with each of its own subterms of the same sort, the smallest first.
+    fn hoistings(&self) -> impl Iterator<Item = (Path, Term, Term)> + use<> {
+        let signature = self.plan.signature().clone();
+        places(&self.best).into_iter().flat_map(move |(path, outer)| {
+            let mut inner: Vec<Term> = places(outer.args()).into_iter().map(|(_, term)| term).collect();
+            inner.retain(|term| signature.sort_of(term) == signature.sort_of(&outer));
+            inner.sort_by_cached_key(|term| signature.size(term));
+            inner.dedup();
+            inner.into_iter().map(move |term| (path.clone(), outer.clone(), term))
+        })
+    }
+
+    /// Replaces a subterm by a part of itself, in one place or wherever it occurs.
+    fn hoist(&mut self) -> bool {
+        self.hoistings().any(|(path, outer, inner)| {
+            let (once, everywhere) =
+                (replaced(&self.best, &path, inner.clone()), replaced_everywhere(&self.best, &outer, &inner));
+            (everywhere != once && self.adopt(everywhere)) || self.adopt(once)
+        })
+    }
+
+    /// A case may fail only through what it reduces to.
+    fn reduce(&mut self) -> bool {
+        self.judge.judge(&self.best, true);
+        self.judge.reduct.take().is_some_and(|reduct| self.adopt(reduct))
+    }
+
+    /// Invents a subterm anew, smaller.
+    fn refill(&mut self) -> bool {
+        places(&self.best).into_iter().any(|(path, term)| {
+            self.plan.signature().size(&term) > 1 && self.complete(&replaced(&self.best, &path, HOLE))
+        })
+    }
+
+    /// Drops a binder, and puts a nearby term for its variable, as a beta step would.
+    fn inline(&mut self) -> bool {
+        let signature = self.plan.signature();
+        for (path, outer) in places(&self.best) {
+            let binders = [&outer]
+                .into_iter()
+                .chain(outer.args())
+                .filter_map(|term| Some((term, signature.ctor(term.ctor()?).binders.first()?)));
+            for (abstraction, binder) in binders {
+                let (Term::Name(name), body) =
+                    (&abstraction.args()[binder.position], &abstraction.args()[binder.scope[0]])
+                else {
+                    continue;
+                };
+                for value in
+                    outer.args().iter().chain([&HOLE]).filter(|_| signature.sort_of(body) == signature.sort_of(&outer))
+                {
+                    let fits = |part: &Term| *value == HOLE || signature.sort_of(part) == signature.sort_of(value);
+                    let inlined = rewritten(body, &|part| {
+                        (signature.as_variable(part) == Some(name) && part.ctor().is_some() && fits(part))
+                            .then(|| value.clone())
+                    });
+                    if self.complete(&replaced(&self.best, &path, inlined)) {
+                        return true;
+                    }
+                }
+            }
+        }
+        false
+    }
+
+    /// Hoists, and invents anew what the move may have made wrong: annotations, environments, leaves.
+    fn hoist_and_refill(&mut self) -> bool {
+        let signature = self.plan.signature();
+        self.hoistings().any(|(path, outer, inner)| {
+            let (sort, hoisted) = (signature.sort_of(&outer), replaced(&self.best, &path, inner));
+            let is_apart = |part: &Term| {
+                sort.zip(signature.sort_of(part))
+                    .is_some_and(|(sort, own)| part.ctor().is_some() && !signature.can_contain(own, sort))
+            };
+            let is_leaf = |part: &Term| part.ctor().is_some() && signature.size(part) <= 1;
+            let opened = |leaves: bool| -> Case {
+                hoisted
+                    .iter()
+                    .map(|term| rewritten(term, &|part| (is_apart(part) || (leaves && is_leaf(part))).then_some(HOLE)))
+                    .collect()
+            };
+            self.complete(&opened(false)) || self.complete(&opened(true))
+        })
+    }
+
+    /// Tries the completions of `partial` that are smaller than the best case, smallest first.
+    fn complete(&mut self, partial: &Case) -> bool {
+        if partial.iter().all(Term::is_ground) {
+            return self.adopt(partial.clone());
+        }
+        let spent = |own: &Self| own.judge.work() + own.enumerator.machine.work;
+        let until = spent(self) + REFILL_WORK;
+        for size in self.plan.size(partial)..self.plan.size(&self.best) {
+            if !self.has_work_left() || spent(self) >= until {
+                break;
+            }
+            self.enumerator.start(partial, size, (0, 1), false);
+            while self.enumerator.advance(until.saturating_sub(spent(self))) == Next::Solution {
+                if self.enumerator.case().is_some_and(|case| self.adopt(case)) {
+                    return true;
+                }
+            }
+        }
+        false
+    }
+
+    fn lower_integers(&mut self) -> bool {
+        places(&self.best).into_iter().any(|(path, term)| {
+            let Term::Int(value) = &term else { return false };
+            [0.into(), 1.into(), value.abs(), value / 2, value - value.signum()].into_iter().map(Term::Int).any(
+                |lower| {
+                    self.adopt(replaced_everywhere(&self.best, &term, &lower))
+                        || self.adopt(replaced(&self.best, &path, lower))
+                },
+            )
+        })
+    }
+}
