@@ -32,7 +32,7 @@ pub use check::Options;
 #[doc(hidden)]
 pub use cli::main;
 pub use error::Error;
-pub use report::Report;
+pub use report::{Report, Settled};
 
 /// A loaded rule file, with all that it extends and imports.
 pub struct Rules {

@@ -33,11 +33,15 @@ impl Dependencies {
         }
         for rule in &calculus.rules {
             for (pred, polarity) in rule.premises.iter().filter_map(callee) {
+                // What a theory needs is left to those who decide its equations.
+                let polarity = if calculus.theory(rule.pred).is_some() { Polarity::Negative } else { polarity };
                 graph.add_edge(rule.pred.0.into(), pred.0.into(), polarity);
             }
         }
         for theory in &calculus.theories {
-            graph.add_edge(theory.judgment.0.into(), theory.apart.0.into(), Polarity::Negative);
+            for pred in theory.helpers() {
+                graph.add_edge(theory.judgment.0.into(), pred.0.into(), Polarity::Negative);
+            }
         }
         let mut component = vec![0; graph.node_count()];
         for (index, members) in kosaraju_scc(&graph).iter().enumerate() {

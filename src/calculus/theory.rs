@@ -17,6 +17,19 @@ pub struct Theory {
     pub axioms: Vec<Axiom>,
 }
 
+impl Theory {
+    /// The relations that are run to decide an equation.
+    pub fn helpers(&self) -> impl Iterator<Item = Pred> {
+        let oriented = self.axioms.iter().filter_map(|axiom| Some(axiom.oriented?.1));
+        self.axioms.iter().map(|axiom| axiom.instance).chain(oriented).chain([self.apart])
+    }
+
+    /// Whether `rule` is one of those that every theory has.
+    pub fn is_structural(&self, rule: RuleId) -> bool {
+        [self.reflexivity, self.symmetry, self.transitivity, self.congruence].contains(&rule)
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Axiom {
     /// The axiom as a rule of the theory's judgment.

@@ -1,7 +1,7 @@
 //! Explains why a formula has no derivation: the premise that fails, in the rule that got furthest,
 //! and so on down. It uses the kernel's search, and only after something has failed.
 
-use crate::calculus::{Calculus, Mode, Pred, PredKind, Premise, Query, Relation, Rule, Span, VarInfo};
+use crate::calculus::{Calculus, Mode, Pred, PredKind, Premise, Query, Relation, Rule, Span, Theory, VarInfo};
 use crate::kernel::{self, Answer};
 use crate::term::{Term, Var};
 
@@ -83,6 +83,10 @@ fn failure_in(
 fn descend(calculus: &Calculus, premise: Premise, vars: &[VarInfo], rule: Option<String>, depth: usize) -> Failure {
     let mut failure = Failure { premise, rule, causes: Vec::new(), has_no_rule: false, instead: None };
     let Relation::Holds(pred) = failure.premise.relation else { return failure };
+    if let Some(theory) = calculus.theory(pred) {
+        failure.causes.extend(observed(calculus, theory, &failure.premise, vars, depth));
+        return failure;
+    }
     let kind = calculus.predicate(pred).kind;
     if matches!(kind, PredKind::Judgment | PredKind::Connective) && depth < MAX_DEPTH {
         let mut attempts: Vec<_> = calculus
@@ -102,6 +106,28 @@ fn descend(calculus: &Calculus, premise: Premise, vars: &[VarInfo], rule: Option
         failure.instead = with_other_outputs(calculus, pred, &failure.premise, vars);
     }
     failure
+}
+
+/// The conclusion that fails, in the observation that tells the sides of `equation` apart.
+fn observed(
+    calculus: &Calculus,
+    theory: &Theory,
+    equation: &Premise,
+    vars: &[VarInfo],
+    depth: usize,
+) -> Option<Failure> {
+    calculus.rules_of(theory.apart).find_map(|either_way| {
+        let call = instantiated(&either_way.premises[0], &equation.args);
+        let Relation::Holds(broken) = call.relation else { return None };
+        let observation = calculus.rules_of(broken).next()?;
+        let mut claim = observation.clone();
+        let Relation::Fails(conclusion) = claim.premises.pop()?.relation else { return None };
+        // Both rules have the variables of the observation as it was written.
+        claim.premises.extend(calculus.rules_of(conclusion).next()?.premises.iter().cloned());
+        let (index, premise, vars) = failure_in(calculus, &claim, &call, vars)?;
+        let name = format!("observation {}", observation.name);
+        (index + 1 >= observation.premises.len()).then(|| descend(calculus, premise, &vars, Some(name), depth + 1))
+    })
 }
 
 fn with_other_outputs(calculus: &Calculus, pred: Pred, goal: &Premise, vars: &[VarInfo]) -> Option<Premise> {

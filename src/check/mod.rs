@@ -121,6 +121,7 @@ fn uncovered(calculus: &Calculus, theorem: &Theorem, covered: &[bool]) -> Vec<Ru
         .flat_map(|predicate| &predicate.rules)
         .copied()
         .filter(|rule| covered.get(rule.0 as usize) != Some(&true))
+        .filter(|&rule| !calculus.theories.iter().any(|theory| theory.is_structural(rule)))
         .collect()
 }
 

@@ -320,9 +320,8 @@ impl Language {
         let calculus = &self.calculus;
         let dependencies = Dependencies::of(calculus);
         for theory in &calculus.theories {
-            let oriented = theory.axioms.iter().filter_map(|axiom| Some(axiom.oriented?.1));
-            let run = theory.axioms.iter().map(|axiom| axiom.instance).chain(oriented).chain([theory.apart]);
-            let mut premises = run.flat_map(|pred| calculus.rules_of(pred)).flat_map(|rule| &rule.premises);
+            let mut premises =
+                theory.helpers().flat_map(|pred| calculus.rules_of(pred)).flat_map(|rule| &rule.premises);
             let asks = |premise: &&Premise| {
                 dependencies.needed_by([*premise]).into_iter().any(|pred| calculus.theory(pred).is_some())
             };

@@ -37,6 +37,11 @@ impl Machine<'_> {
     #[inline]
     pub(super) fn call(&mut self, pred: Pred, goal: Goal) -> bool {
         let code = self.program.pred(pred);
+        if code.is_theory
+            && let Some(theory) = self.program.calculus.theory(pred)
+        {
+            return self.equation(theory, goal);
+        }
         let mut rules = &code.all;
         if let Some(position) = code.subject {
             let subject = self.deref(self.cell(goal.args + position));
@@ -125,6 +130,10 @@ impl Machine<'_> {
 
     /// Runs a suspended call although its subject is still unknown.
     pub(super) fn force(&mut self, pred: Pred, suspension: Suspension) -> bool {
+        if self.program.pred(pred).is_theory {
+            // An equation is decided, never solved for its unknowns.
+            return self.give_up();
+        }
         self.update(suspension.woken, Word::pair(1, 0));
         self.choose(suspension.goal, Among::Rules, self.program.pred(pred).simplest_first.clone())
     }

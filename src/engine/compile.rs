@@ -135,6 +135,7 @@ impl Program {
             all: 0..0,
             simplest_first: 0..0,
             is_ordered: calculus.rules_of(pred).any(|rule| rule.guard.is_some()),
+            is_theory: calculus.theory(pred).is_some(),
             telling_places: None,
         };
         let Some(traces) = traces else { return code };

@@ -43,6 +43,9 @@ pub fn factored(original: &Calculus, needed: &[Pred]) -> (Calculus, Vec<Trace>) 
     let mut calculus = Calculus { theorems: Vec::new(), ..original.clone() };
     let mut traces: Vec<Trace> = (0..original.rules.len() as u32).map(|id| trace(original, RuleId(id))).collect();
     for &pred in needed.iter().filter(|&&pred| original.predicate(pred).kind == PredKind::Judgment) {
+        if original.theory(pred).is_some() {
+            continue;
+        }
         let mut groups: Vec<(Opening, Pred)> = Vec::new();
         calculus.predicates[pred.0 as usize].rules.clear();
         for &id in &original.predicate(pred).rules {

@@ -3,10 +3,12 @@
 use rustc_hash::FxHashSet;
 
 use super::calls::Choice;
+use super::equations::Oracle;
 use super::program::{Constants, EntryId, FINISH, GoalCode, Instruction, Op, Program, RESUME};
 use super::steering::Steering;
 use super::word::Word;
 use crate::calculus::Relation;
+use crate::equality::Method;
 use crate::term::{Term, Var};
 
 /// A search that needs more cells than this has run out of fuel.
@@ -202,6 +204,9 @@ pub struct Machine<'p> {
     /// Record rule applications, for coverage and derivations.
     pub logging: bool,
     pub steering: Steering,
+    /// The dearest method that has settled an equation since the start.
+    pub settled_by: Option<Method>,
+    pub(super) oracle: Option<Box<Oracle<'p>>>,
     pub(super) program: &'p Program,
     pub(super) heap: Vec<Word>,
     pub(super) trail: Vec<(u32, Word)>,
@@ -243,6 +248,8 @@ impl<'p> Machine<'p> {
             work: 0,
             logging: false,
             steering: Steering::new(program),
+            settled_by: None,
+            oracle: None,
             program,
             heap: Vec::new(),
             trail: Vec::new(),
@@ -279,6 +286,7 @@ impl<'p> Machine<'p> {
         self.choices.shrink_to(KEPT);
         self.suspended.clear();
         self.agenda.clear();
+        self.settled_by = None;
         self.log.clear();
         self.log.shrink_to(KEPT);
         if !self.visited.is_empty() {
@@ -477,7 +485,7 @@ impl<'p> Machine<'p> {
         self.work.saturating_sub(OVERDRAFT) < self.fuel && self.heap.len() < 2 * MAX_HEAP || self.give_up()
     }
 
-    fn run(&mut self, mut alive: bool) -> Next {
+    pub(super) fn run(&mut self, mut alive: bool) -> Next {
         let program = self.program;
         loop {
             if !alive && !self.backtrack() {

@@ -9,6 +9,7 @@ mod analysis;
 mod builtins;
 mod calls;
 mod compile;
+mod equations;
 mod factor;
 mod labels;
 mod machine;

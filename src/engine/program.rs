@@ -129,6 +129,7 @@ pub struct PredCode {
     pub all: Range<u32>,
     pub simplest_first: Range<u32>,
     pub is_ordered: bool,
+    pub is_theory: bool,
     /// Places in the arguments at which any two rules disagree, if there always is one.
     pub telling_places: Option<Vec<Vec<usize>>>,
 }

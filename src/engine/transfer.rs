@@ -34,6 +34,24 @@ impl Machine<'_> {
         }
     }
 
+    /// Imports the arguments of one goal, as `import` does, and returns their address.
+    pub(super) fn import_args(&mut self, args: &[Term], sorts: &[Sort]) -> u32 {
+        self.tally.next_name =
+            self.program.signature().free_names(args).iter().map(|name| name.serial + 1).max().unwrap_or(1);
+        let mut import = Import { bound: Vec::new(), next_binder: self.tally.next_name };
+        let address = self.allocate(args.len() as u32);
+        for (at, (term, &sort)) in (address..).zip(args.iter().zip(sorts)) {
+            let word = self.import_term(term, sort, &mut import);
+            self.put(at, word);
+        }
+        address
+    }
+
+    pub(super) fn export_args(&self, address: u32, count: u32) -> Option<Vec<Term>> {
+        let mut allowance = MAX_EXPORTED_NODES;
+        (address..address + count).map(|at| self.export_word(self.cell(at), 0, &mut allowance)).collect()
+    }
+
     fn import_term<'t>(&mut self, term: &'t Term, sort: Sort, import: &mut Import<'t>) -> Word {
         let node = match term {
             Term::Var(_) => return self.new_unknown(self.program.sort(sort).unknown, 0),
@@ -194,6 +212,10 @@ impl Machine<'_> {
                         .take(rule.conclusion.len())
                         .map(|at| self.export_word(self.cell(at), 0, allowance));
                     let args = args.collect::<Option<Vec<Term>>>()?;
+                    if let Some(theory) = self.program.calculus.theory(rule.pred) {
+                        trees.push(self.derive_equation(theory, &args)?);
+                        continue;
+                    }
                     trees.push(Derivation {
                         rule: rule.name.clone(),
                         judgment: rule.pred,

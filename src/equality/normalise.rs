@@ -16,6 +16,9 @@ const SEARCH_COST: u32 = 50;
 impl Prover<'_> {
     /// Normalises both sides, then unfolds each in turn until one becomes what the other has been.
     pub(super) fn join(&mut self, left: TermId, right: TermId) -> Bounded<Option<Proof>> {
+        if self.terms.alpha_equal(left, right) {
+            return Ok(Some(Proof::renaming(left, right)));
+        }
         let mut latest = [Some(self.normalise(left, 0)?), Some(self.normalise(right, 0)?)];
         let mut reached: [FxHashMap<u64, Vec<Proof>>; 2] = Default::default();
         for side in [0, 1].into_iter().cycle().take(2 * (MAX_UNFOLDINGS + 1)) {
@@ -98,7 +101,8 @@ impl Prover<'_> {
         if self.terms[term].sort != self.sort {
             return Ok(None);
         }
-        for &(index, how, rule) in self.oriented {
+        for at in 0..self.oriented.len() {
+            let (index, how, rule) = self.oriented[at];
             if how == orientation
                 && matching::fits(&self.terms, &rule.conclusion[0], term)
                 && let Some(step) = self.apply(index, rule, term, matching::empty_slots(rule))?
@@ -122,6 +126,7 @@ impl Prover<'_> {
                 right.map(|right| self.terms.import(&right)).transpose()?
             }
         };
+        self.applied[index] |= right.is_some();
         Ok(right.map(|right| self.because(left, right, Reason::Axiom(index))))
     }
 }

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::Prover;
 use super::terms::{Bounded, Exhausted, Head, TermId};
-use crate::calculus::{Derivation, RuleId};
+use crate::calculus::{Axiom, Derivation, PredKind, Premise, Relation, RuleId};
 use crate::term::{Name, Term};
 
 /// A proof shares its lemmas and a derivation cannot, so a short proof may have no short derivation.
@@ -133,11 +133,24 @@ impl Prover<'_> {
             }
             Some(&Reason::Axiom(index)) => {
                 let axiom = theory.axioms[index];
-                (axiom.rule, self.engine.side_conditions(axiom, &sides).ok_or(Exhausted)?)
+                (axiom.rule, self.side_conditions(axiom, &sides)?)
             }
             _ => (theory.congruence, self.derive_parts(left, right, first)?),
         };
         Ok(self.node(rule, sides, premises))
+    }
+
+    fn side_conditions(&mut self, axiom: Axiom, sides: &[Term]) -> Bounded<Vec<Derivation>> {
+        let may_have_nodes = |premise: &Premise| {
+            matches!(premise.relation, Relation::Holds(pred) if matches!(
+                self.calculus.predicate(pred).kind,
+                PredKind::Judgment | PredKind::Connective | PredKind::Closure { .. }
+            ))
+        };
+        if !self.calculus.rule(axiom.rule).premises.iter().any(may_have_nodes) {
+            return Ok(Vec::new());
+        }
+        self.engine.side_conditions(axiom.instance, sides).ok_or(Exhausted)
     }
 
     /// The premises of the congruence rule, given a `run` of congruences from `left` to `right`.

@@ -152,6 +152,7 @@ impl Saturation<'_, '_> {
         sides.into_iter().try_for_each(|side| self.tidy(side))?;
         for iteration in 0..MAX_ITERATIONS {
             self.graph.rebuild();
+            self.prover.terms.work += 4 * self.graph.nodes().len() as u64;
             if self.are_merged(goal) {
                 break;
             }

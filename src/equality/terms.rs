@@ -49,6 +49,7 @@ pub struct Terms<'c> {
     pub signature: &'c Signature,
     /// Work left. Building or comparing a node costs one, so this bounds memory too.
     pub fuel: u32,
+    pub work: u64,
     nodes: Vec<Node>,
     built: FxHashMap<(Ctor, Ids), TermId>,
     leaves: FxHashMap<Term, TermId>,
@@ -70,6 +71,7 @@ impl<'c> Terms<'c> {
         Terms {
             signature,
             fuel,
+            work: 0,
             nodes: Vec::with_capacity(128),
             built: FxHashMap::with_capacity_and_hasher(128, FxBuildHasher),
             leaves: FxHashMap::default(),
@@ -80,6 +82,7 @@ impl<'c> Terms<'c> {
 
     pub fn spend(&mut self) -> Bounded<()> {
         self.fuel = self.fuel.checked_sub(1).ok_or(Exhausted)?;
+        self.work += 1;
         Ok(())
     }
 

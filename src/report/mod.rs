@@ -37,6 +37,9 @@ pub struct Report {
     pub partial: u64,
     /// How many passing cases the kernel checked.
     pub certified: u64,
+    /// If equations of a theory were decided: how many cases each method settled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub settled: Option<Settled>,
     /// Every case up to this size was tried.
     pub exhaustive_size: u32,
     /// The time until the first counterexample, before shrinking; otherwise of the whole search.
@@ -49,6 +52,18 @@ pub struct Report {
     /// For a vacuous theorem: the hypothesis that no case got past.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub blocked_by: Option<String>,
+}
+
+/// The cases that turned on equations of a theory. Each counts under the last of these that it needed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Settled {
+    /// The oriented axioms joined the sides.
+    pub normalisation: u64,
+    /// An observation told the sides apart.
+    pub observation: u64,
+    /// Equality saturation joined the sides.
+    pub saturation: u64,
 }
 
 /// Each of `vars` by name, with its value as text.
@@ -64,6 +79,7 @@ fn assignment(language: &Language, theorem: &Theorem, vars: &[Var], values: &[Te
 impl Report {
     pub(crate) fn new(language: &Language, theorem: &Theorem, finding: &Finding) -> Report {
         let tallies = &finding.tallies;
+        let [normalisation, observation, saturation] = tallies.settled;
         Report {
             file: language.path().display().to_string(),
             theorem: theorem.name.clone(),
@@ -76,6 +92,7 @@ impl Report {
             undecided: tallies.undecided,
             partial: tallies.partial,
             certified: tallies.certified,
+            settled: (tallies.settled != [0; 3]).then_some(Settled { normalisation, observation, saturation }),
             exhaustive_size: tallies.complete_size,
             search_seconds: finding.search_time.as_secs_f64(),
             uncovered_rules: finding.uncovered.iter().map(|&rule| language.calculus.rule(rule).name.clone()).collect(),

@@ -51,6 +51,14 @@ pub fn summary(report: &Report, theorem: &Theorem, width: usize) -> String {
     let mut text = format!("  {:<9} {:<width$}  {}", report.verdict.word(), report.theorem, notes.join("; "))
         .trim_end()
         .to_string();
+    if let Some(settled) = report.settled.filter(|_| !theorem.subjects.is_empty()) {
+        let [a, b, c] =
+            [settled.normalisation, settled.saturation, settled.observation].map(|count| counted(count, ""));
+        text += &format!(
+            "\n  {:<9} {:<width$}  settled: {a} by normalisation, {b} by saturation, {c} by observation",
+            "", ""
+        );
+    }
     if report.verdict == Verdict::Holds && !report.uncovered_rules.is_empty() {
         let (shown, more) = report.uncovered_rules.split_at(report.uncovered_rules.len().min(MAX_UNCOVERED));
         let more = if more.is_empty() { String::new() } else { format!(" and {} more", more.len()) };

@@ -3,6 +3,7 @@
 use super::{Case, Plan};
 use crate::calculus::Instance;
 use crate::engine::{Frame, Limits, Machine, Next, Proof, Purpose};
+use crate::equality::Method;
 
 /// How many solutions of the hypotheses are tried for one case.
 const MAX_SOLUTIONS: u32 = 500;
@@ -44,6 +45,11 @@ impl<'p> Judge<'p> {
 
     pub fn work(&self) -> u64 {
         self.machine.work
+    }
+
+    /// The dearest method that settled an equation of the last case.
+    pub fn settled_by(&self) -> Option<Method> {
+        self.machine.settled_by
     }
 
     /// Ground values and derivations for a case that fails.

@@ -23,6 +23,8 @@ pub struct Tallies {
     pub undecided: u64,
     pub partial: u64,
     pub certified: u64,
+    /// The decided cases that had an equation of a theory, by the dearest method that they took.
+    pub settled: [u64; 3],
     /// A case that the engine passed and the kernel did not.
     pub disputed: Option<Case>,
     /// Every case up to this size has been tried.
@@ -41,6 +43,7 @@ impl Tallies {
         self.undecided += other.undecided;
         self.partial += other.partial;
         self.certified += other.certified;
+        self.settled.iter_mut().zip(other.settled).for_each(|(own, other)| *own += other);
         self.disputed = self.disputed.take().or_else(|| other.disputed.clone());
         self.complete_size = self.complete_size.min(other.complete_size);
         self.covered.resize(other.covered.len().max(self.covered.len()), false);
@@ -194,6 +197,9 @@ impl<'p> Lane<'p> {
             Outcome::Undecided => self.tallies.undecided += 1,
             Outcome::PassedInPart => self.tallies.partial += 1,
             Outcome::Passed => {}
+        }
+        if let Some(method) = self.judge.settled_by().filter(|_| outcome != Outcome::Undecided) {
+            self.tallies.settled[method as usize] += 1;
         }
         *(if source == Source::Random { &mut self.tallies.random } else { &mut self.tallies.exhaustive }) += 1;
         if matches!(outcome, Outcome::Passed | Outcome::PassedInPart) {
