@@ -181,6 +181,7 @@ impl Attempt<'_, '_> {
             (Relation::Compute(operation), Some(result)) => match integers().map(|(a, b)| operation.apply(a, b))? {
                 Some(value) if value.bits() > Arithmetic::MAX_BITS => Err(Stop::Exhausted),
                 Some(value) => {
+                    self.terms.charge(value.bits() as u32 / 64)?;
                     let value = self.terms.import(&Term::Int(value))?;
                     self.matches(result, value)
                 }

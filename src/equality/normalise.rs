@@ -120,8 +120,7 @@ impl Prover<'_> {
             Ok(right) => right,
             Err(Stop::Exhausted) => return Err(Exhausted),
             Err(Stop::NeedsSearch) => {
-                let cost = SEARCH_COST + self.terms[left].size;
-                self.terms.fuel = self.terms.fuel.checked_sub(cost).ok_or(Exhausted)?;
+                self.terms.charge(SEARCH_COST + self.terms[left].size)?;
                 let right = self.engine.right_side(rule.pred, self.terms.export(left));
                 right.map(|right| self.terms.import(&right)).transpose()?
             }

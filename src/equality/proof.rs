@@ -186,7 +186,8 @@ impl Prover<'_> {
                 trees = self.derive_parts(from, to, &links)?;
             }
             for (_, old, new) in renamed.iter().filter(|(binder, ..)| binder.scope.contains(&position)) {
-                trees.iter_mut().for_each(|tree| swap(tree, old, new));
+                let nodes: u32 = trees.iter_mut().map(|tree| swap(tree, old, new)).sum();
+                self.terms.charge(nodes.saturating_mul(self.terms[from].size + self.terms[to].size) / 256)?;
             }
             premises.append(&mut trees);
         }
@@ -194,7 +195,8 @@ impl Prover<'_> {
     }
 }
 
-fn swap(tree: &mut Derivation, a: &Name, b: &Name) {
+/// Exchanges two names throughout `tree`, and counts its nodes.
+fn swap(tree: &mut Derivation, a: &Name, b: &Name) -> u32 {
     tree.args.iter_mut().for_each(|arg| *arg = arg.swapped(a, b));
-    tree.premises.iter_mut().for_each(|premise| swap(premise, a, b));
+    1 + tree.premises.iter_mut().map(|premise| swap(premise, a, b)).sum::<u32>()
 }

@@ -47,7 +47,7 @@ pub struct Node {
 
 pub struct Terms<'c> {
     pub signature: &'c Signature,
-    /// Work left. Building or comparing a node costs one, so this bounds memory too.
+    /// Work left. Building a node costs at least one, so this bounds memory too.
     pub fuel: u32,
     pub work: u64,
     nodes: Vec<Node>,
@@ -81,8 +81,12 @@ impl<'c> Terms<'c> {
     }
 
     pub fn spend(&mut self) -> Bounded<()> {
-        self.fuel = self.fuel.checked_sub(1).ok_or(Exhausted)?;
-        self.work += 1;
+        self.charge(1)
+    }
+
+    pub fn charge(&mut self, cost: u32) -> Bounded<()> {
+        self.fuel = self.fuel.checked_sub(cost).ok_or(Exhausted)?;
+        self.work += u64::from(cost);
         Ok(())
     }
 
@@ -125,6 +129,7 @@ impl<'c> Terms<'c> {
         }
         free.sort_unstable();
         free.dedup();
+        self.charge(free.len() as u32 / 16)?;
         let (id, head, args) = (self.next_id(), Head::Ctor(ctor), args.clone());
         self.nodes.push(Node { head, args, sort: info.sort, size, shape, height, free, term: None });
         self.built.insert(key, id);
