@@ -19,6 +19,8 @@ mod engine;
 mod equality;
 mod error;
 mod kernel;
+#[cfg(test)]
+mod properties;
 mod report;
 mod search;
 mod syntax;

@@ -113,7 +113,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
         let Some(width) = arguments.selected(language).map(|theorem| theorem.name.chars().count()).max() else {
             continue;
         };
-        let mut details = Vec::new();
+        let (mut details, mut searches) = (Vec::new(), Vec::new());
         if is_text {
             say(&language.path().display().to_string());
         }
@@ -128,6 +128,10 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
                 save(folder, language, theorem, instance)?;
             }
             reports.push(report);
+            searches.extend((!theorem.is_example).then_some(finding));
+        }
+        if let Some(unused) = text::unused_rules(language, &searches).filter(|_| is_text) {
+            say(&unused);
         }
         if !details.is_empty() {
             say(&format!("\n{}", details.join("\n")));

@@ -46,18 +46,24 @@ impl Language {
         for declaration in source.all(Keyword::Syntax) {
             let sort = self.grammar.class(self.grammar.modules[module].classes[&declaration.name.text]).sort;
             let mut keys = Vec::new();
+            // Postfix forms in a row, as `G, x:T` and `G, a`, share a level, so that they can follow each other.
+            let mut first_postfix = None;
             for (position, item) in declaration.items.iter().enumerate() {
                 allow_only(&item.annotations, &["binds", "left", "right", "like", "size"])?;
                 let mut template = self.read_template(module, &item.phrase, false)?;
+                template.sort = Some(sort);
+                if template.opens_right() {
+                    first_postfix = None;
+                }
                 let position = match item.annotation("like") {
                     Some(like) if like.value.is_empty() => {
                         return fail(like.key.span, "expected a production after `like`");
                     }
                     Some(like) => find_item(&declaration.items, &like.value)?,
+                    None if template.opens_left() && !template.opens_right() => *first_postfix.get_or_insert(position),
                     None => position,
                 };
-                (template.sort, template.level, template.associativity) =
-                    (Some(sort), level_of(position), associativity(item)?);
+                (template.level, template.associativity) = (level_of(position), associativity(item)?);
                 if keys.contains(&template.key()) {
                     return fail(
                         span_of(&item.phrase),

@@ -50,21 +50,41 @@ pub fn alternates(calculus: &Calculus, dependencies: &Dependencies, pred: Pred) 
     }
 }
 
-/// Whether the rule calls its own judgment without having taken any input apart.
-pub fn is_idle(calculus: &Calculus, rule: &Rule) -> bool {
+/// The premises in which a rule calls its own judgment without having taken any input apart.
+fn idle_premises<'r>(calculus: &Calculus, rule: &'r Rule) -> Vec<&'r Premise> {
     let predicate = calculus.predicate(rule.pred);
     let inputs: Vec<&Term> = predicate.args_in(Mode::In, &rule.conclusion).collect();
+    if predicate.kind != PredKind::Judgment || !inputs.iter().all(|input| matches!(input, Term::Var(_))) {
+        return Vec::new();
+    }
     let mut computed: Vec<Var> = Vec::new();
-    predicate.kind == PredKind::Judgment
-        && inputs.iter().all(|input| matches!(input, Term::Var(_)))
-        && rule.premises.iter().any(|premise| {
-            let is_unchanged =
-                |arg: &Term| matches!(arg, Term::Var(var) if inputs.contains(&arg) || !computed.contains(var));
-            let loops = premise.relation == Relation::Holds(rule.pred)
-                && predicate.args_in(Mode::In, &premise.args).all(is_unchanged);
-            computed.extend(vars_of(&premise.args));
-            loops
-        })
+    let loops = |premise: &&Premise| {
+        let is_unchanged =
+            |arg: &Term| matches!(arg, Term::Var(var) if inputs.contains(&arg) || !computed.contains(var));
+        let loops = premise.relation == Relation::Holds(rule.pred)
+            && predicate.args_in(Mode::In, &premise.args).all(is_unchanged);
+        computed.extend(vars_of(&premise.args));
+        loops
+    };
+    rule.premises.iter().filter(loops).collect()
+}
+
+/// Whether the rule can lead back to itself on the same inputs, as subsumption and transitivity do.
+pub fn is_idle(calculus: &Calculus, rule: &Rule) -> bool {
+    let (mut pending, mut reached): (Vec<&Rule>, Vec<&Rule>) = (vec![rule], Vec::new());
+    while let Some(from) = pending.pop() {
+        for premise in idle_premises(calculus, from) {
+            for next in
+                calculus.rules_of(rule.pred).filter(|next| clash(&premise.args, &next.conclusion, &|_| true).is_none())
+            {
+                if !reached.iter().any(|&known| std::ptr::eq(known, next)) {
+                    reached.push(next);
+                    pending.push(next);
+                }
+            }
+        }
+    }
+    reached.iter().any(|&known| std::ptr::eq(known, rule))
 }
 
 /// The path to the first occurrence of `var` in `terms` that satisfies `accept`, skipping the

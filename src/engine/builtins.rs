@@ -16,27 +16,37 @@ impl Machine<'_> {
     #[inline]
     pub(super) fn builtin(&mut self, goal: Goal) -> bool {
         match goal.op {
-            Op::Is(Relation::Differ) => match self.operands(goal) {
-                [a, b] if a == b => false,
-                [unknown, name] | [name, unknown] if unknown.is_unknown() && name.is_name() => {
-                    self.avoid(unknown, name)
-                }
-                [a, b] if a.is_unknown() && b.is_unknown() => {
-                    self.suspend(goal, &[if a.high() > b.high() { a } else { b }])
-                }
-                [unknown, _] | [_, unknown]
-                    if unknown.is_unknown() && !self.program.sort(unknown.unknown_sort()).can_grow =>
-                {
-                    self.suspend(goal, &[unknown])
-                }
-                [a, b] if !a.is_unknown() && !b.is_unknown() && !(a.is_node() && a.same_head(b)) => true,
-                _ => self.refute(Relation::Equal, goal),
-            },
+            Op::Is(Relation::Differ) => {
+                let [a, b] = self.operands(goal);
+                self.plainly_differ(a, b).unwrap_or_else(|| self.differ(a, b, goal))
+            }
             Op::Is(Relation::Equal) => {
                 let [a, b] = self.operands(goal);
                 self.unify(a, b)
             }
             _ => self.rarer_builtin(goal),
+        }
+    }
+
+    /// Settles `a != b` if that takes no search and no suspension.
+    #[inline]
+    pub(super) fn plainly_differ(&mut self, a: Word, b: Word) -> Option<bool> {
+        match (a, b) {
+            _ if a == b => Some(false),
+            (unknown, name) | (name, unknown) if unknown.is_unknown() && name.is_name() => {
+                Some(self.avoid(unknown, name))
+            }
+            _ => (!(a.is_unknown() || b.is_unknown() || (a.is_node() && a.same_head(b)))).then_some(true),
+        }
+    }
+
+    fn differ(&mut self, a: Word, b: Word, goal: Goal) -> bool {
+        match (a, b) {
+            _ if a.is_unknown() && b.is_unknown() && a.high() < b.high() => self.suspend(goal, &[b]),
+            (unknown, other) | (other, unknown) if unknown.is_unknown() && !other.is_node() => {
+                self.suspend(goal, &[unknown])
+            }
+            _ => self.refute(Relation::Equal, goal),
         }
     }
 

@@ -47,8 +47,11 @@ impl Machine<'_> {
             let subject = self.deref(self.cell(goal.args + position));
             if subject.is_node() {
                 rules = &code.by_ctor[self.program.ctor(subject.ctor()).rank as usize];
-            } else if subject.is_unknown() && !self.can_proceed(code, goal, subject) {
-                return self.suspend_call(code, goal, subject);
+            } else if subject.is_unknown() {
+                if !self.can_proceed(code, goal, subject) {
+                    return self.suspend_call(code, goal, subject);
+                }
+                rules = self.affordable_rules(code, subject);
             }
         }
         match (code.kind, self.context.purpose) {
@@ -65,6 +68,20 @@ impl Machine<'_> {
         }
         let is_ground = code.is_ordered && self.context.limits.depth > SHALLOW && self.inputs_are_ground(code, goal);
         self.choose(goal, if is_ground { Among::Clauses } else { Among::Rules }, rules.clone())
+    }
+
+    /// The rules that can still bring an invention to its size.
+    #[inline]
+    fn affordable_rules<'c>(&self, code: &'c PredCode, subject: Word) -> &'c Range<u32> {
+        let (weight, must_fill) = (
+            self.weight(subject) as i32,
+            matches!(self.context.purpose, Purpose::Invent(invention) if invention.exhaustive),
+        );
+        match self.tally.room {
+            _ if weight == 0 => &code.all,
+            1.. if must_fill && self.tally.growable == weight => &code.growing,
+            room => code.by_room.get(room as usize).unwrap_or(&code.all),
+        }
     }
 
     pub(super) fn inputs_are_ground(&mut self, code: &PredCode, goal: Goal) -> bool {
@@ -173,52 +190,56 @@ impl Machine<'_> {
 
     #[inline]
     pub(super) fn choose(&mut self, goal: Goal, among: Among, range: Range<u32>) -> bool {
-        match range.len() {
-            0 => false,
-            1 if among == Among::Rules => self.apply(self.program.candidates[range.start as usize], &goal, None),
-            _ => {
-                self.choices.push(Choice {
-                    mark: self.mark(),
-                    then: self.at,
-                    goal,
-                    among,
-                    next: range.start,
-                    end: range.end,
-                });
-                // Failing goes straight on to the first alternative.
-                false
+        let Range { start: mut next, end } = range;
+        if next + 1 >= end && among == Among::Rules {
+            return next < end && self.apply(self.program.candidates[next as usize], &goal, None);
+        }
+        // Most alternatives fail at once, so the choice is recorded only when one has not.
+        let (mark, then) = (self.mark(), self.at);
+        while next < end {
+            let taken = self.take(among, next..end, &goal);
+            next += 1;
+            if taken {
+                if next < end {
+                    self.choices.push(Choice { mark, then, goal, among, next, end });
+                }
+                return true;
             }
+            self.undo(&mark);
+        }
+        false
+    }
+
+    /// Takes the first of some alternatives. If there are more, their choice is about to be recorded.
+    #[inline(always)]
+    fn take(&mut self, among: Among, left: Range<u32>, goal: &Goal) -> bool {
+        match among {
+            Among::Rules | Among::Clauses => {
+                let decides = (among == Among::Clauses)
+                    .then_some((left.start + 1 < left.end).then_some(self.choices.len() as u32));
+                self.apply(self.program.candidates[left.start as usize], goal, decides)
+            }
+            Among::WeightedRules => self.apply_at_random(left, *goal),
+            Among::Values => self.take_value(self.cell(goal.args), self.cell(left.start)),
         }
     }
 
     /// Takes the next alternative of the latest choice that has one left.
     #[inline]
     pub(super) fn backtrack(&mut self) -> bool {
-        while self.choices.len() > self.context.choices {
-            let index = self.choices.len() - 1;
-            let choice = &mut self.choices[index];
-            let Choice { mark, then, goal, among, next, end } = *choice;
-            choice.next += 1;
-            if next + 1 >= end {
-                self.choices.pop();
-                if next >= end {
-                    continue;
+        while self.choices.len() > self.context.choices
+            && let Some(mut choice) = self.choices.pop()
+        {
+            while choice.next < choice.end {
+                self.undo(&choice.mark);
+                self.at = choice.then;
+                choice.next += 1;
+                if self.take(choice.among, choice.next - 1..choice.end, &choice.goal) {
+                    if choice.next < choice.end {
+                        self.choices.push(choice);
+                    }
+                    return true;
                 }
-            }
-            self.undo(&mark);
-            self.at = then;
-            let taken = match among {
-                Among::Rules => self.apply(self.program.candidates[next as usize], &goal, None),
-                Among::Clauses => self.apply(
-                    self.program.candidates[next as usize],
-                    &goal,
-                    Some((next + 1 < end).then_some(index as u32)),
-                ),
-                Among::WeightedRules => self.apply_at_random(next..end, goal),
-                Among::Values => self.take_value(self.cell(goal.args), self.cell(next)),
-            };
-            if taken {
-                return true;
             }
         }
         false
@@ -270,6 +291,15 @@ impl Machine<'_> {
         if let (Some(choice), Some((past_exclusions, slot))) = (decides, rule.guarded) {
             self.put(frame + FRAME_HEADER + slot, choice.map_or(Word::EMPTY, |choice| Word::pair(1, choice)));
             pc = past_exclusions;
+        } else {
+            for &(a, b) in &rule.quick_tests {
+                let [a, b] = [a, b].map(|slot| self.deref(self.cell(frame + FRAME_HEADER + slot)));
+                match self.plainly_differ(a, b) {
+                    Some(true) => pc += 1,
+                    Some(false) => return false,
+                    None => break,
+                }
+            }
         }
         self.put(frame, Word::pair(self.at.pc, self.at.frame));
         self.put(frame + 1, lineage.to_word());

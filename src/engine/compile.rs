@@ -9,7 +9,7 @@ use super::program::{
 use super::word::{Summary, Word};
 use super::{analysis, factor};
 use crate::calculus::{Calculus, Dependencies, Mode, Pred, PredKind, Premise, Relation, Rule, VarInfo};
-use crate::term::{Signature, Sort, Term, Var, vars_of};
+use crate::term::{Ctor, Signature, Sort, Term, Var, vars_of};
 
 /// The variables of the rule or query being compiled.
 struct Scope<'r> {
@@ -36,7 +36,11 @@ fn sort_codes(signature: &Signature, name_sorts: &[Sort]) -> Vec<SortCode> {
         let name =
             name_sorts.iter().position(|&own| own == sort).map_or(Word::EMPTY, |index| Word::name(index as u32, 0, 0));
         let (min_size, can_grow) = (signature.sort(sort).min_size.unwrap_or(0), !signature.sort(sort).ctors.is_empty());
-        SortCode { unknown: Word::unknown_of(sort, hides), min_size, can_grow, name, shapes: Vec::new() }
+        let branches = |ctor| signature.ctor(ctor).args.iter().filter(|&&arg| signature.can_contain(arg, sort)).count();
+        let is_list = |&ctor: &Ctor| branches(ctor) <= 1;
+        let ctors = &signature.sort(sort).ctors;
+        let is_tree = !ctors.iter().all(is_list) || ctors.iter().all(|&ctor| branches(ctor) == 0) || ctors.len() > 4;
+        SortCode { unknown: Word::unknown_of(sort, hides), min_size, can_grow, is_tree, name, shapes: Vec::new() }
     };
     signature.sorts().map(code).collect()
 }
@@ -133,6 +137,8 @@ impl Program {
             alternates: Vec::new(),
             by_ctor: Vec::new(),
             all: 0..0,
+            by_room: [0..0, 0..0, 0..0],
+            growing: 0..0,
             simplest_first: 0..0,
             is_ordered: calculus.rules_of(pred).any(|rule| rule.guard.is_some()),
             is_theory: calculus.theory(pred).is_some(),
@@ -158,6 +164,17 @@ impl Program {
                     rules.iter().filter(|(_, rule)| rule.conclusion[subject].ctor().is_none_or(|own| own == ctor));
                 code.by_ctor.push(self.list(matching));
             }
+            let growths: Vec<u32> = rules.iter().map(|&(index, _)| self.rules[index as usize].growth).collect();
+            let within = |room: u32| {
+                rules.iter().zip(&growths).filter(move |(_, growth)| **growth <= room).map(|(rule, _)| rule)
+            };
+            code.by_room = [0, 1, 2].map(|room| self.list(within(room)));
+            let can_grow =
+                |rule: &Rule, var: &Var| !calculus.signature.sort(rule.vars[var.index()].sort).ctors.is_empty();
+            let grows = |((_, rule), growth): &(&(u32, &Rule), &u32)| {
+                **growth > 0 || vars_of([&rule.conclusion[subject]]).iter().any(|var| can_grow(rule, var))
+            };
+            code.growing = self.list(rules.iter().zip(&growths).filter(grows).map(|(rule, _)| rule));
         }
         rules.sort_by_key(|(_, rule)| rule.premises.len());
         code.simplest_first = self.list(rules.iter());
@@ -187,6 +204,14 @@ impl Program {
         head.extend(on_a_trip.then_some((pred.arity, Pattern::First(scope.extra(), Word::EMPTY))));
 
         let premises = substitutions_first(pred.kind, rule);
+        let matched = vars_of(&rule.conclusion);
+        let quick_test = |premise: &&Premise| match (premise.relation, &premise.args[..]) {
+            (Relation::Differ, [Term::Var(a), Term::Var(b)]) if matched.contains(a) && matched.contains(b) => {
+                Some((a.0, b.0))
+            }
+            _ => None,
+        };
+        let quick_tests = premises.iter().map_while(quick_test).collect();
         let mut shares =
             premises.iter().filter(|premise| analysis::calls_back(dependencies, rule, premise)).count().min(100) as u8;
         let (start, branches) = (self.code.len() as u32, shares);
@@ -222,10 +247,11 @@ impl Program {
                 && pred.inputs[1..].iter().all(|&at| calculus.predicate(rule.pred).sorts[at as usize] == Sort::INTEGER),
             is_idle: analysis::is_idle(calculus, rule),
             branches,
-            premises: rule.premises.len().min(100) as u8,
-            is_variable_rule: subject
-                .and_then(Term::ctor)
-                .is_some_and(|ctor| signature.ctor(ctor).is_injection && rule.premises.len() > usize::from(branches)),
+            quick_tests,
+            is_variable_rule: subject.and_then(Term::ctor).is_some_and(|ctor| {
+                let info = signature.ctor(ctor);
+                info.is_injection && (signature.is_names(info.args[0]) || rule.premises.len() > usize::from(branches))
+            }),
             growth: subject.map_or(0, |pattern| self.growth(signature, pattern, &rule.vars)),
         }
     }

@@ -17,13 +17,28 @@ impl Machine<'_> {
                 (!is_right_size || !self.is_on_course()).then_some(false)
             }
             Purpose::Invent(_) => Some(self.label_a_target().unwrap_or(false)),
-            Purpose::Ground => self.label_a_target().or_else(|| self.force_a_goal()),
+            Purpose::Ground => self.label_a_blocker().or_else(|| self.label_a_target()).or_else(|| self.force_a_goal()),
             Purpose::Prove | Purpose::Assume => self.force_a_goal(),
         }
     }
 
     fn targets(&self) -> std::ops::Range<u32> {
         self.context.targets.0..self.context.targets.0 + self.context.targets.1
+    }
+
+    /// Inputs come before the results that are computed from them.
+    fn label_a_blocker(&mut self) -> Option<bool> {
+        let computes =
+            |own: &&Suspension| self.is_waiting(own) && self.can_defer(own) && self.subset_tested(own.goal).is_none();
+        let waiting: Vec<Suspension> = self.suspended.iter().filter(computes).copied().collect();
+        let is_result = |unknown: Word| {
+            waiting
+                .iter()
+                .any(|own| own.unknown != unknown && self.deref(self.cell(self.cells_of(own.goal).end - 1)) == unknown)
+        };
+        let unknown = waiting.iter().map(|own| own.unknown).min_by_key(|&unknown| is_result(unknown))?;
+        self.work += (self.suspended.len() / 8 + waiting.len()) as u64;
+        Some(self.label(unknown, &[]))
     }
 
     fn label_a_target(&mut self) -> Option<bool> {
@@ -42,7 +57,31 @@ impl Machine<'_> {
             leaf.is_unknown()
         };
         self.targets().any(|at| !self.is_ground(self.cell(at)) && self.find_leaf(self.cell(at), &mut note));
-        found.map(|(unknown, scope)| self.label(unknown, &scope))
+        let (unknown, scope) = found?;
+        let led = self.is_random().then(|| self.invent_at_random(unknown)).flatten();
+        Some(led.unwrap_or_else(|| self.label(unknown, &scope)))
+    }
+
+    /// Decides how large an unknown that no judgment has determined should get. If it must be in a
+    /// subset, the subset's rules invent it, and this returns whether they could start.
+    fn invent_at_random(&mut self, unknown: Word) -> Option<bool> {
+        let sort = self.program.sort(unknown.unknown_sort());
+        if sort.can_grow && self.targets().any(|at| self.deref(self.cell(at)) == unknown) {
+            let most = if sort.is_tree { self.steering.quota } else { self.steering.quota.min(4) };
+            self.steering.filling = self.steering.rng.u32(most / 3..=most);
+        }
+        let tests = |own: &&Suspension| own.unknown == unknown && self.is_waiting(own) && sort.can_grow;
+        let (pred, mut test) =
+            self.suspended.iter().rev().filter(tests).find_map(|own| Some((self.subset_tested(own.goal)?, *own)))?;
+        self.update(test.woken, Word::pair(1, 0));
+        if test.goal.lineage.quota == Lineage::NO_QUOTA {
+            test.goal.lineage.quota = std::mem::take(&mut self.steering.filling).min(100) as i8;
+        }
+        if !sort.is_tree {
+            test.goal.lineage.quota = test.goal.lineage.quota.min(self.steering.rng.i8(0..=6));
+        }
+        let code = self.program.pred(pred);
+        Some(self.call_at_random(code, code.all.clone(), test.goal))
     }
 
     /// Offers each value that `unknown` could start with. `scope` has the binders around it.
@@ -99,7 +138,10 @@ impl Machine<'_> {
         let mut ctors = signature.sort(sort).ctors.clone();
         ctors.retain(|&ctor| signature.min_size_of(ctor).is_some());
         if is_steered {
-            self.steering.order_productions(signature, &mut ctors, self.tally.growable);
+            let open = if self.is_random() { self.tally.growable } else { 3 };
+            let open =
+                if self.program.sort(sort).is_tree { open } else { open.max(1) + self.steering.filling as i32 / 2 };
+            self.steering.order_productions(signature, &mut ctors, open);
         } else {
             ctors.sort_by_key(|&ctor| signature.min_size_of(ctor));
         }
@@ -161,11 +203,25 @@ impl Machine<'_> {
         }
     }
 
-    /// The only thing asked of an unknown is to be in one subset, which can stand as an assumption.
-    fn is_assumption(&self, suspension: &Suspension) -> bool {
-        matches!(self.context.purpose, Purpose::Assume)
-            && self.subset_tested(suspension.goal).is_some_and(|pred| !self.program.pred(pred).all.is_empty())
-            && self.waiting_on(suspension.unknown).count() == 1
+    /// A goal that only tests or computes from an unknown that has endlessly many values. Sampling
+    /// those values serves better than enumerating them.
+    fn can_defer(&self, suspension: &Suspension) -> bool {
+        let kind = if let Op::Is(Relation::Holds(pred)) = suspension.goal.op {
+            Some(self.program.pred(pred).kind)
+        } else {
+            None
+        };
+        matches!(kind, None | Some(PredKind::Subset | PredKind::Function))
+            && self.program.sort(suspension.unknown.unknown_sort()).can_grow
+    }
+
+    /// Whether the current solution holds only for some values of its unknowns. An unknown of which
+    /// nothing is asked but to be in one subset does not count: that can stand as an assumption.
+    pub fn is_conditional(&self) -> bool {
+        self.suspended.iter().filter(|own| self.is_waiting(own)).any(|own| {
+            self.subset_tested(own.goal).is_none_or(|pred| self.program.pred(pred).all.is_empty())
+                || self.waiting_on(own.unknown).count() > 1
+        })
     }
 
     fn force_a_goal(&mut self) -> Option<bool> {
@@ -175,7 +231,9 @@ impl Machine<'_> {
             Op::Is(Relation::Holds(_)) => 0,
             _ => 2,
         };
-        let chosen = *waiting().filter(|own| !self.is_assumption(own)).min_by_key(urgency)?;
+        let chosen = *waiting()
+            .filter(|own| !(matches!(self.context.purpose, Purpose::Assume) && self.can_defer(own)))
+            .min_by_key(urgency)?;
         self.work += (self.suspended.len() - self.context.suspended) as u64 / 8;
         // Only a goal that an earlier guess left can lead to guessing without end.
         if self.tally.guesses == 0 {

@@ -12,7 +12,7 @@ use crate::equality::Method;
 use crate::term::{Term, Var};
 
 /// A search that needs more cells than this has run out of fuel.
-const MAX_HEAP: usize = 6 << 20;
+pub(super) const MAX_HEAP: usize = 6 << 20;
 /// How far one walk over a term may overrun the fuel.
 const OVERDRAFT: u64 = 200_000;
 const MAX_NESTING: u32 = 2000;
@@ -149,7 +149,7 @@ pub struct Invention {
 pub enum Purpose {
     /// Every suspended goal must be solved in the end.
     Prove,
-    /// As `Prove`, but an unknown may be left with the subset that it must belong to.
+    /// As `Prove`, but tests and functions may be left waiting for an unknown.
     Assume,
     /// Give the targets values, led by the goals. Goals that never wake are dropped.
     Invent(Invention),
@@ -482,7 +482,12 @@ impl<'p> Machine<'p> {
     #[inline]
     pub(super) fn tick(&mut self) -> bool {
         self.work += 1;
-        self.work.saturating_sub(OVERDRAFT) < self.fuel && self.heap.len() < 2 * MAX_HEAP || self.give_up()
+        self.work < self.fuel || self.is_within_overdraft()
+    }
+
+    #[cold]
+    fn is_within_overdraft(&mut self) -> bool {
+        self.work - self.fuel < OVERDRAFT || self.give_up()
     }
 
     pub(super) fn run(&mut self, mut alive: bool) -> Next {

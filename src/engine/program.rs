@@ -100,7 +100,8 @@ pub struct RuleCode {
     /// It calls its own relation on the same subject, as subsumption and transitivity do.
     pub is_idle: bool,
     pub branches: u8,
-    pub premises: u8,
+    /// Leading premises `a != b` about two matched variables; each is settled on the spot if it can be.
+    pub quick_tests: Box<[(Slot, Slot)]>,
     /// It concludes something of a lone variable.
     pub is_variable_rule: bool,
     /// By how much it grows an unknown subject, at least.
@@ -127,6 +128,10 @@ pub struct PredCode {
     /// Ranges of [`Program::candidates`]: by the subject's production, all, and axioms first.
     pub by_ctor: Vec<Range<u32>>,
     pub all: Range<u32>,
+    /// For an unknown subject: the rules that fit if it may grow by only 0, 1 or 2, and those that
+    /// leave something to grow.
+    pub by_room: [Range<u32>; 3],
+    pub growing: Range<u32>,
     pub simplest_first: Range<u32>,
     pub is_ordered: bool,
     pub is_theory: bool,
@@ -148,6 +153,8 @@ pub struct SortCode {
     pub unknown: Word,
     pub min_size: u32,
     pub can_grow: bool,
+    /// It branches, as terms and types do and as lists and numerals do not.
+    pub is_tree: bool,
     /// For a sort of names: one of them.
     pub name: Word,
     /// Shapes that rules look for in this sort, such as redexes: a pattern and its number of slots.

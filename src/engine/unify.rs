@@ -174,7 +174,12 @@ impl Machine<'_> {
     }
 
     fn occurs_in_node(&mut self, unknown: Word, node: Word) -> bool {
-        !self.tick() || self.arg_cells(node).any(|at| self.occurs(unknown, self.deref(self.cell(at))))
+        for at in self.arg_cells(node) {
+            if self.occurs(unknown, self.deref(self.cell(at))) {
+                return true;
+            }
+        }
+        !self.tick()
     }
 
     /// Whether `word` has no unknowns. A node found to have none is marked so.

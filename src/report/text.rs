@@ -1,9 +1,11 @@
 //! Reports for the terminal.
 
+use std::collections::BTreeSet;
+
 use annotate_snippets::Level;
 
 use super::{Report, assignment};
-use crate::calculus::{Derivation, Instance, Pred, PredKind, Query, Relation, Theorem, Verdict};
+use crate::calculus::{Derivation, Instance, Pred, PredKind, Query, Relation, RuleId, Theorem, Verdict};
 use crate::check::explain::{Failure, explain};
 use crate::check::stored::walk_printed;
 use crate::check::{Finding, MAX_UNDECIDED_PERCENT};
@@ -11,8 +13,6 @@ use crate::elaborate::Language;
 use crate::syntax::print::Printer;
 use crate::syntax::source::Problem;
 
-/// A longer list of unused rules is cut short.
-const MAX_UNCOVERED: usize = 8;
 const MAX_RULE_COLUMN: usize = 90;
 
 pub fn counted(count: u64, noun: &str) -> String {
@@ -59,12 +59,17 @@ pub fn summary(report: &Report, theorem: &Theorem, width: usize) -> String {
             "", ""
         );
     }
-    if report.verdict == Verdict::Holds && !report.uncovered_rules.is_empty() {
-        let (shown, more) = report.uncovered_rules.split_at(report.uncovered_rules.len().min(MAX_UNCOVERED));
-        let more = if more.is_empty() { String::new() } else { format!(" and {} more", more.len()) };
-        text += &format!("\n  {:<9} {:<width$}  no case used {}{more}", "", "", shown.join(", "));
-    }
     text
+}
+
+/// The rules that some of a file's theorems depend on, but that no case of any of them used.
+pub fn unused_rules(language: &Language, findings: &[Finding]) -> Option<String> {
+    let is_used = |rule: &RuleId| findings.iter().any(|own| own.tallies.covered.get(rule.0 as usize) == Some(&true));
+    let holding = findings.iter().filter(|finding| finding.verdict == Verdict::Holds);
+    let unused: BTreeSet<RuleId> =
+        holding.flat_map(|finding| &finding.uncovered).copied().filter(|rule| !is_used(rule)).collect();
+    let names: Vec<&str> = unused.iter().map(|&rule| language.calculus.rule(rule).name.as_str()).collect();
+    (!names.is_empty()).then(|| format!("  no case used {}", names.join(", ")))
 }
 
 /// The full story of any verdict but `holds`. `command` repeats the run.
@@ -75,7 +80,7 @@ pub fn details(
     report: &Report,
     command: &str,
 ) -> Option<String> {
-    let cites = theorem.cites.as_ref().map_or(String::new(), |cites| format!(" ({cites})"));
+    let cites = theorem.cites.as_ref().map_or(String::new(), |cites| format!(", from {cites},"));
     let subject = format!("{} {}{cites}", report.kind, theorem.name);
     let case = |title: &str, values| {
         format!("{title}\n{}", values_table(&assignment(language, theorem, &theorem.subjects, values)))

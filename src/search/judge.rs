@@ -74,10 +74,10 @@ impl<'p> Judge<'p> {
     pub fn judge(&mut self, case: &Case, wants_reduct: bool) -> Outcome {
         (self.reduct, self.wants_reduct) = (None, wants_reduct);
         let frame = self.machine.start(self.plan.given(case));
-        self.machine.steering.rng.seed(0);
+
         let deadline = self.machine.work + self.plan.fuel;
         let mut search = self.machine.begin(frame, Some(Plan::HYPOTHESES), Purpose::Assume, Limits::HYPOTHESES, &[]);
-        let (mut passed, mut undecided, mut last) = (false, false, Next::OutOfFuel);
+        let (mut passed, mut sampled, mut undecided, mut last) = (false, false, false, Next::OutOfFuel);
         for _ in 0..MAX_SOLUTIONS {
             last = self.machine.next(&mut search, deadline.saturating_sub(self.machine.work));
             if last != Next::Solution {
@@ -86,11 +86,12 @@ impl<'p> Judge<'p> {
             match self.judge_solution(frame) {
                 Outcome::Failed => return Outcome::Failed,
                 Outcome::Passed => passed = true,
+                Outcome::PassedInPart => (passed, sampled) = (true, true),
                 Outcome::Discarded => {}
-                _ => undecided = true,
+                Outcome::Undecided => undecided = true,
             }
         }
-        let is_whole = last == Next::Exhausted && !self.machine.was_cut_off();
+        let is_whole = last == Next::Exhausted && !self.machine.was_cut_off() && !sampled;
         self.machine.end(search);
         if passed && wants_reduct {
             self.take_a_step(frame);
@@ -116,34 +117,36 @@ impl<'p> Judge<'p> {
                 .then(|| self.machine.export(frame, &successor.next))
                 .flatten();
         }
-        let proof = self.conclude(frame);
-        if proof == Proof::Found {
-            return Outcome::Passed;
+        if self.machine.is_conditional() {
+            return self.judge_groundings(frame, GROUNDINGS / 2);
         }
-        if proof == Proof::Unknown {
-            return Outcome::Undecided;
+        match self.conclude(frame) {
+            Proof::Found => Outcome::Passed,
+            Proof::Unknown => Outcome::Undecided,
+            Proof::Impossible if self.machine.are_ground(frame, &self.plan.theorem.universals) => Outcome::Failed,
+            Proof::Impossible | Proof::Blocked => self.judge_groundings(frame, GROUNDINGS),
         }
-        let universals = &self.plan.theorem.universals;
-        if proof == Proof::Impossible && self.machine.are_ground(frame, universals) {
-            return Outcome::Failed;
-        }
-        let mut outcome = Outcome::Undecided;
-        for attempt in 0..GROUNDINGS {
-            let mut grounding = self.machine.begin(frame, None, Purpose::Ground, Limits::INVENTION, universals);
-            self.machine.steering.filling = attempt / 2 * 2;
-            let proof = match self.machine.next(&mut grounding, GROUNDING_FUEL) {
-                Next::Solution => self.conclude(frame),
-                Next::Exhausted if !self.machine.was_cut_off() => {
-                    self.machine.end(grounding);
-                    return Outcome::Discarded;
-                }
-                _ => Proof::Unknown,
-            };
+    }
+
+    fn judge_groundings(&mut self, frame: Frame, count: u32) -> Outcome {
+        let (theorem, mut outcome) = (self.plan.theorem, Outcome::Undecided);
+        // The choices depend on the case alone, so that judging it again gives the same answer.
+        let seed = self.machine.fingerprint_of(frame, &theorem.subjects, 0);
+        for attempt in 0..count {
+            let mut grounding =
+                self.machine.begin(frame, None, Purpose::Ground, Limits::INVENTION, &theorem.universals);
+            self.machine.steering.rng.seed(seed.wrapping_add(attempt.into()));
+            self.machine.steering.filling = attempt;
+            let next = self.machine.next(&mut grounding, GROUNDING_FUEL + self.plan.fuel / 8);
+            let is_impossible = next == Next::Exhausted && !self.machine.was_cut_off();
+            let proof = (next == Next::Solution).then(|| self.conclude(frame));
             self.machine.end(grounding);
             match proof {
-                Proof::Impossible => return Outcome::Failed,
-                Proof::Found => outcome = Outcome::Passed,
-                Proof::Blocked | Proof::Unknown => return Outcome::Undecided,
+                None if is_impossible => return Outcome::Discarded,
+                None => {}
+                Some(Proof::Impossible) => return Outcome::Failed,
+                Some(Proof::Found) => outcome = Outcome::PassedInPart,
+                Some(Proof::Blocked | Proof::Unknown) => return Outcome::Undecided,
             }
         }
         outcome

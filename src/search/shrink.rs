@@ -12,6 +12,7 @@ use crate::term::{Term, Var};
 const TOTAL_WORK: u64 = 60_000_000;
 /// Steps for completing one partial case in every way.
 const REFILL_WORK: u64 = 30_000;
+const POLISHED_LEAVES: usize = 12;
 const HOLE: Term = Term::Var(Var(0));
 
 /// A subject's position, then argument positions.
@@ -35,6 +36,7 @@ pub fn shrink<'p>(plan: &'p Plan<'p>, case: &Case) -> Case {
         || shrinker.hoist_and_refill()
         || shrinker.lower_integers()
     {}
+    shrinker.polish();
     shrinker.best
 }
 
@@ -203,6 +205,33 @@ impl Shrinker<'_> {
             }
         }
         false
+    }
+
+    /// Among the failing cases that differ in one leaf, takes the one whose computed values, such as
+    /// its types, are smallest.
+    fn polish(&mut self) {
+        let plan = self.plan;
+        let bulk = |judge: &mut Judge, case: &Case| {
+            judge.counterexample(case).map_or(u32::MAX, |instance| plan.size(&instance.values))
+        };
+        let mut least = bulk(&mut self.judge, &self.best);
+        let leaves = places(&self.best).into_iter().filter(|(_, term)| term.ctor().is_some() && term.args().is_empty());
+        for (path, _) in leaves.take(POLISHED_LEAVES) {
+            self.enumerator.start(&replaced(&self.best, &path, HOLE), plan.size(&self.best), (0, 1), false);
+            let until = self.enumerator.machine.work + REFILL_WORK;
+            while self.has_work_left()
+                && self.enumerator.advance(until.saturating_sub(self.enumerator.machine.work)) == Next::Solution
+            {
+                let Some(case) = self.enumerator.case().filter(|case| self.judge.judge(case, false) == Outcome::Failed)
+                else {
+                    continue;
+                };
+                let own = bulk(&mut self.judge, &case);
+                if own < least {
+                    (least, self.best) = (own, case);
+                }
+            }
+        }
     }
 
     fn lower_integers(&mut self) -> bool {

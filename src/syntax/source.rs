@@ -123,7 +123,7 @@ impl Sources {
             to += 1;
         }
         let line: String = text[from..to].chars().map(|c| if c.is_ascii_control() { ' ' } else { c }).collect();
-        let line = line + " ";
+        let line = if start >= to { line + " " } else { line };
         let end = (problem.span.end as usize).clamp(start, to);
         let marked = start - from..if end == start && end == to { end + 1 - from } else { end - from };
         let snippet = Snippet::source(&line).line_start(self.line_and_column(problem.span).0);

@@ -128,10 +128,6 @@ impl Signature {
         self.sort(outer).contains.contains(&inner)
     }
 
-    pub fn can_contain_names(&self, sort: Sort) -> bool {
-        self.sort(sort).contains.iter().any(|&inner| self.is_names(inner))
-    }
-
     /// `None` for a variable.
     pub fn sort_of(&self, term: &Term) -> Option<Sort> {
         match term {

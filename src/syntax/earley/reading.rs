@@ -8,10 +8,12 @@ use super::{Chart, ItemId, Link, MAX_DEPTH};
 use crate::syntax::grammar::{Leaf, Symbol};
 use crate::syntax::source::{Parsed, Problem, Span, fail};
 use crate::syntax::tree::{Form, Tree};
+use crate::term::Sort;
 
 /// Fewer, longer terminals win before anything else is weighed, then a module's own notation.
 const TERMINAL_COST: u64 = 1 << 40;
-const FOREIGN_COST: u64 = 1 << 20;
+const FOREIGN_COST: u64 = 1 << 22;
+const PRODUCTION_COST: u64 = 4;
 const ENDLESS: u64 = u64::MAX;
 
 /// The parts that an item has read so far.
@@ -59,10 +61,19 @@ impl Chooser<'_> {
         let cost = deeply(|| entry.links.iter().map(|&link| self.link_cost(link)).min()).unwrap_or_else(|| {
             let home = self.chart.lexemes.get(entry.item.origin as usize).map(|lexeme| lexeme.home);
             let is_foreign = production.module.is_some() && production.module != home;
-            u64::from(production.cost) + if is_foreign { FOREIGN_COST } else { 0 }
+            let is_misnamed = matches!(production.form, Form::Unknown(sort) if self.sort_suggested_at(entry.item.origin as usize + 1) != Some(sort));
+u64::from(production.cost) * PRODUCTION_COST + u64::from(is_misnamed) + if is_foreign { FOREIGN_COST } else { 0 }
         });
         self.costs[id as usize] = Some(cost);
         cost
+    }
+
+    /// Where nothing else decides, `?e` has the sort of `e`.
+    fn sort_suggested_at(&self, position: usize) -> Option<Sort> {
+        let grammar = self.chart.grammar;
+        grammar
+            .class_of(&self.chart.lexemes.get(position)?.text, self.chart.module)
+            .map(|class| grammar.class(class).sort)
     }
 
     fn link_cost(&mut self, link: Link) -> u64 {
