@@ -282,9 +282,7 @@ impl Machine<'_> {
             return self.give_up();
         }
         if self.logging && rule.trace != Trace::Hidden {
-            if !matches!(rule.trace, Trace::Clause(_)) {
-                lineage.parent = self.log.len() as u32;
-            }
+            lineage.parent = self.log.len() as u32;
             self.log.push(Step { rule: index, args: goal.args, parent: goal.lineage.parent, site: goal.site });
         }
         let Some(mut pc) = rule.body else { return true };

@@ -34,7 +34,8 @@ fn trace(calculus: &Calculus, id: RuleId) -> Trace {
         PredKind::Judgment => Trace::Node(id),
         PredKind::Function => Trace::Clause(id),
         PredKind::Connective | PredKind::Closure { .. } => Trace::Transparent,
-        PredKind::Subset | PredKind::Split | PredKind::Helper => Trace::Hidden,
+        PredKind::Split => Trace::Frame,
+        PredKind::Subset | PredKind::Helper => Trace::Hidden,
     }
 }
 

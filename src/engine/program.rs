@@ -80,6 +80,8 @@ pub enum Trace {
     Clause(RuleId),
     /// Its judgments are children of the node above.
     Transparent,
+    /// A step of a context's grammar: it only tells cases apart.
+    Frame,
     Hidden,
 }
 

@@ -142,12 +142,7 @@ impl Machine<'_> {
         let mut quota = None;
         if open.is_some() {
             if goal.lineage.quota == Lineage::NO_QUOTA {
-                let most = self.steering.quota.min(120) as i8;
-                goal.lineage.quota = if code.kind == PredKind::Judgment {
-                    self.steering.rng.i8(most / 2..=most)
-                } else {
-                    self.steering.rng.i8(0..=most / 2)
-                };
+                goal.lineage.quota = self.first_quota(code.kind, goal.lineage.depth);
             }
             quota = Some(goal.lineage.quota.min(self.tally.room.min(120) as i8));
             goal.lineage.quota = goal.lineage.quota.saturating_sub(1);
@@ -172,6 +167,19 @@ impl Machine<'_> {
             }
         }
         self.choose(goal, Among::WeightedRules, start..self.heap.len() as u32)
+    }
+
+    /// Holes in a term that is partly there already share the quota among them.
+    fn first_quota(&mut self, kind: PredKind, depth: u16) -> i8 {
+        let (most, rng) = (self.steering.quota.min(120) as i8, &mut self.steering.rng);
+        match kind {
+            PredKind::Judgment if depth > 0 && self.tally.growable > 2 => {
+                rng.i8(0..=(2 * i32::from(most) / self.tally.growable + 1) as i8)
+            }
+            PredKind::Judgment => rng.i8(most / 2..=most),
+            PredKind::Split => rng.i8(0..=most.min(10)),
+            _ => rng.i8(0..=most / 2),
+        }
     }
 
     /// Draws one of the alternatives at `cells`, and moves it out of the way of the next draw.

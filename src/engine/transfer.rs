@@ -165,8 +165,21 @@ impl Machine<'_> {
     pub fn rules_used(&self) -> impl Iterator<Item = RuleId> {
         self.log.iter().filter_map(|step| match self.program.rules[step.rule as usize].trace {
             Trace::Node(rule) | Trace::Clause(rule) => Some(rule),
-            Trace::Transparent | Trace::Hidden => None,
+            Trace::Transparent | Trace::Frame | Trace::Hidden => None,
         })
+    }
+
+    /// Adds a number for each way in which the current solution combines rules: each rule with the
+    /// premise that it proves, and with the two rules of judgments above it.
+    pub fn features(&self, features: &mut Vec<u32>) {
+        const MAX_STEPS: usize = 4000;
+        let mut owners: Vec<[u32; 2]> = Vec::with_capacity(self.log.len().min(MAX_STEPS));
+        for step in self.log.iter().take(MAX_STEPS) {
+            let [above, further] = owners.get(step.parent as usize).copied().unwrap_or([u32::MAX; 2]);
+            let trace = self.program.rules[step.rule as usize].trace;
+            owners.push(if matches!(trace, Trace::Node(_)) { [step.rule, above] } else { [above, further] });
+            features.push(mix(Word::pair(step.rule, step.site).bits(), Word::pair(above, further).bits()) as u32);
+        }
     }
 
     /// The values of `vars` and the derivations of the current solution, with the smallest values
@@ -223,7 +236,7 @@ impl Machine<'_> {
                         premises: self.forest(children, index, allowance)?,
                     });
                 }
-                Trace::Clause(_) | Trace::Hidden => {}
+                Trace::Clause(_) | Trace::Frame | Trace::Hidden => {}
             }
         }
         Some(trees)

@@ -11,13 +11,19 @@ use rayon::prelude::{IndexedParallelIterator, IntoParallelRefMutIterator, Parall
 use super::Plan;
 use super::lane::{Candidate, Lane, Tallies};
 
-pub const LANES: u32 = 16;
+const LANES: u32 = 16;
+/// Every eighth lane is guided by coverage. That pays only with many cases in one lane, so each of
+/// these does as much random search as seven of the others.
+const GUIDED_EVERY: u32 = 8;
+const RANDOM_SHARES: u64 = 28;
 /// The steps that a theorem gets if nothing else bounds it: about a second on one core.
-pub const DEFAULT_WORK: u64 = 32_000_000;
+const DEFAULT_WORK: u64 = 26_000_000;
+/// Of the steps for enumeration and random search, out of ten.
+const TENTHS: [u64; 2] = [3, 7];
 /// Sizes are enumerated whole, before the lanes start, until one takes this many steps.
 const SMALL_SIZE_WORK: u64 = 8_000;
-const FIRST_ROUND_WORK: u64 = 2_000;
-const ROUND_WORK: u64 = 200_000;
+const FIRST_ROUND_WORK: u64 = 20_000;
+const ROUND_WORK: u64 = 3_000_000;
 /// A lane gives up on a bound that it has come no closer to in this many steps.
 const PATIENCE: [u64; 2] = [100_000_000, 2_000_000];
 const LARGEST_SIZE: u32 = 40;
@@ -53,20 +59,31 @@ struct Runner<'p> {
     before_last_round: Tallies,
 }
 
+fn random_shares(lane: u32) -> u64 {
+    if lane.is_multiple_of(GUIDED_EVERY) { u64::from(GUIDED_EVERY) - 1 } else { 1 }
+}
+
 impl Runner<'_> {
     fn cases_wanted(&self, bounds: &Bounds) -> u64 {
-        bounds
-            .cases
-            .map_or(u64::MAX, |all| all / u64::from(LANES) + u64::from(u64::from(self.index) < all % u64::from(LANES)))
+        let before = |lane: u32, all: u64| {
+            (u128::from(all) * u128::from((0..lane).map(random_shares).sum::<u64>())).div_ceil(RANDOM_SHARES.into())
+                as u64
+        };
+        bounds.cases.map_or(u64::MAX, |all| before(self.index + 1, all) - before(self.index, all))
+    }
+
+    /// This lane's part of `work`, for enumeration and for random search.
+    fn portions(&self, work: u64) -> [u64; 2] {
+        [work * TENTHS[0] / 10 / u64::from(LANES), work * TENTHS[1] / 10 * random_shares(self.index) / RANDOM_SHARES]
     }
 
     /// Whether enumeration and random search have more to do.
     fn unfinished(&self, bounds: &Bounds) -> [bool; 2] {
-        let share = bounds.work.unwrap_or(DEFAULT_WORK) / u64::from(LANES) / 2;
+        let portions = self.portions(bounds.work.unwrap_or(DEFAULT_WORK));
         let within = |phase: usize, is_bounded: bool| match (bounds.deadline, is_bounded) {
             (Some(_), _) => true,
             (None, true) => self.lane.barren[phase] < PATIENCE[phase],
-            (None, false) => self.spent[phase] < share,
+            (None, false) => self.spent[phase] < portions[phase],
         };
         [
             self.lane.size.is_some() && within(0, bounds.size.is_some()),
@@ -79,10 +96,11 @@ impl Runner<'_> {
         let (work, wanted) = ((FIRST_ROUND_WORK << self.rounds.min(10)).min(ROUND_WORK), self.cases_wanted(bounds));
         for (phase, _) in self.unfinished(bounds).into_iter().enumerate().filter(|(_, unfinished)| *unfinished) {
             let start = self.lane.work();
+            let portion = self.portions(work)[phase];
             if phase == 0 {
-                self.lane.enumerate(work / 2)
+                self.lane.enumerate(portion)
             } else {
-                self.lane.sample(work / 2, wanted)
+                self.lane.sample(portion, wanted)
             }
             self.spent[phase] += self.lane.work() - start;
         }
@@ -162,7 +180,10 @@ impl<'p> Campaign<'p> {
         let lane =
             |index: u32| Lane::new(self.plan, self.bounds, (index, LANES), first_sliced, self.opening.complete_size);
         let runner = |index: u32| {
-            let lane = lane(index);
+            let mut lane = lane(index);
+            if index.is_multiple_of(GUIDED_EVERY) {
+                lane.follow_coverage();
+            }
             Runner { before_last_round: lane.tallies(), lane, index, rounds: 0, spent: [0; 2] }
         };
         self.runners = (0..LANES).map(runner).collect();

@@ -79,9 +79,11 @@ impl<'p> Sampler<'p> {
         steering.filling =
             if steering.rng.u32(..3) == 0 { steering.rng.u32(..=quota) } else { steering.rng.u32(..=quota.min(3)) };
         let (subjects, frame) = (&self.plan.theorem.subjects, self.machine.start(self.plan.given(partial)));
-        self.machine.work += 20;
+        self.machine.work += 20 + 8 * u64::from(self.plan.size(partial));
         let purpose = Purpose::Invent(Invention { size: most, exhaustive: false, slice: (0, 1), counting: false });
-        let mut search = self.machine.begin(frame, Some(Plan::GENERATOR), purpose, Limits::INVENTION, subjects);
+        let entry = self.plan.backwards.filter(|_| partial.is_empty() && self.machine.steering.rng.u32(..5) < 2);
+        let mut search =
+            self.machine.begin(frame, Some(entry.unwrap_or(Plan::GENERATOR)), purpose, Limits::INVENTION, subjects);
         // Now and then be patient: some hypotheses take many steps for each node.
         let patience = 1 << self.attempts.trailing_zeros().saturating_sub(1).min(7);
         let fuel = FUEL_PER_NODE * patience * u64::from(quota + self.plan.size(partial) + 4);

@@ -3,12 +3,13 @@
 
 use std::time::Instant;
 
+use super::corpus::{Corpus, MAX_KEPT_SIZE};
 use super::inventor::{Enumerator, Sampler};
 use super::{Bounds, Case, Judge, Outcome, Plan};
 use crate::engine::Next;
 use crate::kernel::{self, Fault, Rejection};
 
-const MAX_REDUCTS: u32 = 40;
+const MAX_REDUCTS: usize = 40;
 /// The typical numbers of rule applications in a random case.
 const QUOTAS: [u32; 12] = [2, 3, 4, 5, 6, 8, 10, 12, 15, 19, 24, 36];
 const REMEMBERED: usize = 1 << 12;
@@ -76,7 +77,9 @@ pub struct Lane<'p> {
     sampler: Sampler<'p>,
     /// Fingerprints of recent cases, so that most repeats are skipped in constant memory.
     recent: Vec<u64>,
+    /// Passing cases that are still to go through the kernel.
     samples: Vec<Case>,
+    corpus: Option<Corpus>,
     /// Work done since enumeration and random search last came up with something new.
     pub barren: [u64; 2],
 }
@@ -103,6 +106,7 @@ impl<'p> Lane<'p> {
             sampler: Sampler::new(plan, seed),
             recent: vec![0; REMEMBERED],
             samples: Vec::new(),
+            corpus: None,
             barren: [0; 2],
         };
         lane.begin_size(first_size);
@@ -166,26 +170,60 @@ impl<'p> Lane<'p> {
         std::mem::replace(&mut self.recent[fingerprint as usize % REMEMBERED], fingerprint) == fingerprint
     }
 
+    /// Makes this lane spend most of its random search on varying the cases that it has found novel.
+    pub fn follow_coverage(&mut self) {
+        (self.corpus, self.judge.features) = (Some(Corpus::new()), Some(Vec::new()));
+    }
+
     /// Tries random cases and their reducts for about `work` steps, or until there are `most`.
     pub fn sample(&mut self, work: u64, most: u64) {
         let until = self.work() + work;
         while self.may_go_on(until) && self.tallies.random < most {
             let (work_before, cases_before) = (self.work(), self.tallies.random);
-            let quota = QUOTAS[self.sampler.rng().usize(..QUOTAS.len())];
-            let invented = self.sampler.attempt(&[], quota, 30 + 8 * quota);
-            let mut next = invented.filter(|(_, fingerprint)| !self.is_repeat(*fingerprint)).map(|(case, _)| case);
-            let mut chain: Vec<u32> = Vec::new();
-            while let Some(case) = next.take().filter(|_| self.tallies.random < most && self.may_go_on(u64::MAX)) {
-                self.try_case(&case, Source::Random);
-                // A program that keeps coming back to one size, or keeps growing, is in a loop.
-                let size = self.plan.size(&case);
-                let is_looping = chain.iter().filter(|&&earlier| earlier == size).count() > 2
-                    || chain.first().is_some_and(|&first| size > 4 * first + 20);
-                chain.push(size);
-                next = self.judge.reduct.take().filter(|_| chain.len() as u32 <= MAX_REDUCTS && !is_looping);
+            if let Some((case, _)) = self.invent().filter(|(_, fingerprint)| !self.is_repeat(*fingerprint)) {
+                self.try_with_reducts(case, most);
             }
             self.barren[1] =
                 if self.tallies.random > cases_before { 0 } else { self.barren[1] + self.work() - work_before };
+        }
+    }
+
+    fn invent(&mut self) -> Option<(Case, u64)> {
+        let rng = self.sampler.rng();
+        match self
+            .corpus
+            .as_ref()
+            .filter(|_| rng.u32(..4) > 0)
+            .and_then(|corpus| corpus.variation(self.plan.signature(), rng))
+        {
+            Some(partial) => {
+                let quota = rng.u32(..7);
+                self.sampler.attempt(&partial, quota, 2 * MAX_KEPT_SIZE)
+            }
+            None => {
+                let quota = QUOTAS[rng.usize(..QUOTAS.len())];
+                self.sampler.attempt(&[], quota, 30 + 8 * quota)
+            }
+        }
+    }
+
+    fn try_with_reducts(&mut self, first: Case, most: u64) {
+        let (mut next, mut sizes, mut is_novel) = (Some(first.clone()), Vec::new(), false);
+        while let Some(case) = next.take().filter(|_| self.tallies.random < most && self.may_go_on(u64::MAX)) {
+            self.try_case(&case, Source::Random);
+            let size = self.plan.size(&case);
+            sizes.push(size);
+            if let (Some(corpus), Some(features), true) =
+                (&mut self.corpus, &self.judge.features, sizes[0] <= MAX_KEPT_SIZE)
+            {
+                is_novel |= corpus.learn(features);
+            }
+            // A program that keeps coming back to one size, or keeps growing, is in a loop.
+            let is_looping = sizes.iter().filter(|&&earlier| earlier == size).count() > 3 || size > 4 * sizes[0] + 20;
+            next = self.judge.reduct.take().filter(|_| sizes.len() <= MAX_REDUCTS && !is_looping);
+        }
+        if let Some(corpus) = self.corpus.as_mut().filter(|_| is_novel) {
+            corpus.keep(&first, sizes[0]);
         }
     }
 
@@ -213,7 +251,7 @@ impl<'p> Lane<'p> {
             let reduct = self.judge.reduct.take();
             self.audit(case);
             self.judge.reduct = reduct;
-        } else if AUDITED.contains(&number) || (self.samples.is_empty() && self.tallies.certified == 0) {
+        } else if AUDITED.contains(&number) || self.samples.is_empty() {
             self.samples.push(case.clone());
         }
     }

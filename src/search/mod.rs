@@ -5,18 +5,20 @@
 //! case can come from anywhere: enumeration, chance, a reduction step, or the shrinker.
 
 mod campaign;
+mod corpus;
 mod count;
 mod inventor;
 mod judge;
 mod lane;
+mod places;
 mod plan;
 mod shrink;
 
-pub use campaign::{Bounds, Campaign, LANES};
+pub use campaign::{Bounds, Campaign};
 pub use count::count;
 pub use inventor::Sampler;
 pub use judge::{Judge, Outcome};
-pub use lane::{Candidate, Tallies};
+pub use lane::Tallies;
 pub use plan::Plan;
 pub use shrink::shrink;
 

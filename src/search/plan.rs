@@ -1,6 +1,6 @@
 //! A theorem compiled for searching.
 
-use crate::calculus::{Calculus, Mode, Pred, PredKind, Premise, Relation, Theorem, VarInfo};
+use crate::calculus::{Calculus, Dependencies, Mode, Pred, PredKind, Premise, Relation, Theorem, VarInfo};
 use crate::engine::{EntryId, EntrySpec, Program};
 use crate::term::{Signature, Term, Var, vars_of};
 
@@ -21,6 +21,9 @@ pub struct Plan<'t> {
     pub program: Program,
     pub fuel: u64,
     pub successor: Option<Successor>,
+    /// A second generator: it first runs a reduction backwards, so that the subjects start as a redex
+    /// in its context, and then lets the hypotheses fill in the rest.
+    pub backwards: Option<EntryId>,
     /// The generator runs every hypothesis.
     pub generator_is_complete: bool,
 }
@@ -42,6 +45,7 @@ impl<'t> Plan<'t> {
         let mut entries = vec![EntrySpec::of(&theorem.hypotheses), conclusion, generator];
         let mut vars = theorem.vars.clone();
         let successor = successor(calculus, theorem, &mut vars, &mut entries);
+        let backwards = backwards(calculus, theorem, &mut vars, &mut entries);
         let fuel = theorem.fuel.unwrap_or(if theorem.subjects.is_empty() { EXAMPLE_FUEL } else { THEOREM_FUEL });
         Plan {
             calculus,
@@ -49,6 +53,7 @@ impl<'t> Plan<'t> {
             program: Program::compile(calculus, &vars, &entries),
             fuel,
             successor,
+            backwards,
             generator_is_complete,
         }
     }
@@ -116,6 +121,45 @@ fn is_step(calculus: &Calculus, pred: Pred) -> bool {
     calculus.predicate(pred).kind == PredKind::Judgment && calculus.predicate(pred).state_positions().is_some()
 }
 
+fn backwards(
+    calculus: &Calculus,
+    theorem: &Theorem,
+    vars: &mut Vec<VarInfo>,
+    entries: &mut Vec<EntrySpec>,
+) -> Option<EntryId> {
+    let subject_for = |pred: Pred| {
+        let predicate = calculus.predicate(pred);
+        let &(before, _) = predicate
+            .state_positions()?
+            .iter()
+            .max_by_key(|(before, _)| calculus.signature.sort(predicate.sorts[*before]).ctors.len())?;
+        Some((before, *theorem.subjects.iter().find(|var| theorem.vars[var.index()].sort == predicate.sorts[before])?))
+    };
+    let steps =
+        Dependencies::of(calculus).used_by(theorem.premises()).into_iter().filter(|&pred| is_step(calculus, pred));
+    let is_called = |pred: Pred| {
+        let leads_to = |own: &Premise| {
+            own.relation == Relation::Holds(pred)
+                || matches!(kind(calculus, own), Some(PredKind::Closure { step, .. }) if step == pred)
+        };
+        theorem.premises().any(leads_to)
+    };
+    let ranked = steps.filter_map(|pred| Some((pred, subject_for(pred)?)));
+    let (pred, (position, subject)) =
+        ranked.max_by_key(|&(pred, _)| (is_called(pred), calculus.predicate(pred).rules.len()))?;
+    let mut args = Vec::new();
+    for &sort in &calculus.predicate(pred).sorts {
+        args.push(Term::Var(Var(vars.len() as u32)));
+        vars.push(VarInfo { name: String::new(), sort });
+    }
+    args[position] = Term::Var(subject);
+    let mut entry = entries[Plan::GENERATOR.0].clone();
+    entry.premises.insert(0, Premise { relation: Relation::Holds(pred), args, span: theorem.span });
+    entry.optional_from = entry.optional_from.map(|from| from + 1);
+    entries.push(entry);
+    Some(EntryId(entries.len() - 1))
+}
+
 fn successor(
     calculus: &Calculus,
     theorem: &Theorem,
@@ -138,7 +182,7 @@ fn successor(
         }
     }
     // Otherwise any reduction that the theorem speaks of will do, if its states are subjects.
-    let reached = crate::calculus::Dependencies::of(calculus).used_by(&theorem.conclusion);
+    let reached = Dependencies::of(calculus).used_by(&theorem.conclusion);
     reached.into_iter().filter(|&pred| is_step(calculus, pred)).find_map(|pred| {
         let predicate = calculus.predicate(pred);
         let (mut unused, mut args) = (theorem.subjects.clone(), Vec::new());

@@ -5,18 +5,15 @@ use num_bigint::BigInt;
 use num_traits::Signed;
 
 use super::inventor::Enumerator;
+use super::places::{HOLE, Path, places, replaced, rewritten};
 use super::{Case, Judge, Outcome, Plan};
 use crate::engine::Next;
-use crate::term::{Term, Var};
+use crate::term::Term;
 
 const TOTAL_WORK: u64 = 60_000_000;
 /// Steps for completing one partial case in every way.
 const REFILL_WORK: u64 = 30_000;
 const POLISHED_LEAVES: usize = 12;
-const HOLE: Term = Term::Var(Var(0));
-
-/// A subject's position, then argument positions.
-type Path = Vec<usize>;
 
 struct Shrinker<'p> {
     plan: &'p Plan<'p>,
@@ -38,35 +35,6 @@ pub fn shrink<'p>(plan: &'p Plan<'p>, case: &Case) -> Case {
     {}
     shrinker.polish();
     shrinker.best
-}
-
-/// Every subterm but names, outermost first.
-fn places(terms: &[Term]) -> Vec<(Path, Term)> {
-    let mut found: Vec<(Path, Term)> =
-        terms.iter().enumerate().map(|(position, term)| (vec![position], term.clone())).collect();
-    let mut next = 0;
-    while let Some((path, term)) = found.get(next).cloned() {
-        found.extend(
-            term.args().iter().enumerate().map(|(position, arg)| ([&path[..], &[position]].concat(), arg.clone())),
-        );
-        next += 1;
-    }
-    found.retain(|(_, term)| !matches!(term, Term::Name(_)));
-    found
-}
-
-fn replaced(case: &Case, path: &[usize], new: Term) -> Case {
-    let mut case = case.clone();
-    case[path[0]] = case[path[0]].replaced(&path[1..], new);
-    case
-}
-
-fn rewritten(term: &Term, change: &impl Fn(&Term) -> Option<Term>) -> Term {
-    match (change(term), term) {
-        (Some(new), _) => new,
-        (None, Term::Node(node)) => Term::node(node.ctor, node.args.iter().map(|arg| rewritten(arg, change)).collect()),
-        (None, _) => term.clone(),
-    }
 }
 
 fn replaced_everywhere(case: &Case, old: &Term, new: &Term) -> Case {

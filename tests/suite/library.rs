@@ -1,0 +1,66 @@
+//! The shipped rule files, their wrong variants and their stored derivations.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use derivant::{Options, Rules, Verdict};
+
+use crate::support::{LAMBDA1, check, derivant, files_in, result};
+
+#[test]
+fn every_shipped_verdict_is_the_expected_one() {
+    let (status, results) = check(&["rules"]);
+    for result in &results {
+        assert_eq!(result["verdict"], result["expected"], "{result:#}");
+        assert!(result["verdict"] == "holds" || result["verdict"] == "refuted", "{result:#}");
+        assert!(result["verdict"] == "refuted" || result["certified"] != 0, "the kernel saw no case of {result:#}");
+    }
+    assert_eq!(status, 0);
+}
+
+/// Each theorem under `rules/F` is refuted by a wrong rule under `tests/wrong/F`.
+#[test]
+fn every_shipped_theorem_has_teeth() {
+    let mut toothless = Vec::new();
+    for folder in std::fs::read_dir("rules").unwrap().map(|entry| entry.unwrap().path()) {
+        let mut refuted = BTreeSet::new();
+        for wrong in files_in(Path::new("tests/wrong").join(folder.file_name().unwrap()), "rules") {
+            let rules = Rules::load(&wrong).unwrap();
+            for (name, _) in rules.theorems().filter(|(_, expected)| *expected == Verdict::Refuted) {
+                let verdict = rules.check(name, &Options::default()).unwrap().verdict;
+                assert_eq!(verdict, Verdict::Refuted, "{name} in {}", wrong.display());
+                refuted.insert(name.to_string());
+            }
+        }
+        let (_, results) = check(&[folder.to_str().unwrap(), "--size", "0", "--cases", "0"]);
+        let holding = results.iter().filter(|result| result["kind"] == "theorem" && result["expected"] == "holds");
+        toothless.extend(
+            holding
+                .filter(|result| !refuted.contains(result["theorem"].as_str().unwrap()))
+                .map(|result| format!("{} in {}", result["theorem"], result["file"])),
+        );
+    }
+    assert!(toothless.is_empty(), "no wrong rule refutes {toothless:#?}");
+}
+
+#[test]
+fn stored_derivations_verify() {
+    let run = derivant(&["verify", "derivations"]);
+    assert_eq!(run.status, 0, "{}{}", run.out, run.err);
+}
+
+#[test]
+fn generated_cases_use_every_rule_of_the_two_level_calculus() {
+    assert_eq!(result(LAMBDA1, "subject-reduction", &[])["uncovered_rules"], serde_json::json!([]));
+}
+
+#[test]
+fn undelimited_binders_extrude_scope_in_a_small_program() {
+    for seed in ["1", "2", "3"] {
+        let found = result("rules/shifting/lambda1-undelimited.rules", "no-scope-extrusion", &["--seed", seed]);
+        let program = found["counterexample"]["e"].as_str().unwrap();
+        let nodes = program.matches(['\\', '{', '<', '~']).count()
+            + program.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).count();
+        assert!(program.contains("shift") && nodes <= 13, "{program}");
+    }
+}

@@ -1,0 +1,9 @@
+//! Tests of the `derivant` program, as a user runs it.
+
+mod bad_input;
+mod commands;
+mod language;
+mod library;
+mod stored;
+mod support;
+mod traps;
