@@ -250,6 +250,11 @@ impl Calculus {
         self.predicate(pred).rules.iter().map(|&rule| self.rule(rule))
     }
 
+    /// The kind of relation that `premise` asserts, unless it is a built-in or a negation.
+    pub fn kind_of(&self, premise: &Premise) -> Option<PredKind> {
+        if let Relation::Holds(pred) = premise.relation { Some(self.predicate(pred).kind) } else { None }
+    }
+
     pub fn theorem(&self, name: &str) -> Option<&Theorem> {
         self.theorems.iter().find(|theorem| theorem.name == name)
     }

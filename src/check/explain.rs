@@ -75,7 +75,7 @@ fn failure_in(
         names.chain(head.args.into_iter().zip(&goal.args).map(|(pattern, arg)| equation(pattern, arg.clone())));
     let premises: Vec<Premise> = rule.premises.iter().map(|premise| instantiated(premise, &own)).collect();
     // A redex that is not there is a conclusion that does not match.
-    let is_split = |premise: &Premise| matches!(premise.relation, Relation::Holds(pred) if calculus.predicate(pred).kind == PredKind::Split);
+    let is_split = |premise: &Premise| calculus.kind_of(premise) == Some(PredKind::Split);
     first_failure(calculus, &[vars, &rule.vars].concat(), matched.collect(), &premises)
         .filter(|(_, premise, _)| !is_split(premise))
 }

@@ -10,13 +10,15 @@ use std::time::{Duration, Instant};
 
 use crate::calculus::{Calculus, Dependencies, Instance, PredKind, Premise, RuleId, Theorem, Verdict};
 use crate::kernel::{self, Fault};
-use crate::search::{Bounds, Campaign, Case, Judge, Plan, Tallies, shrink};
+use crate::search::{Bounds, Campaign, Case, DEFAULT_WORK, Judge, Plan, Tallies, shrink};
 use crate::term::vars_of;
 pub use derive::{Derived, derive};
 pub use evaluate::{Evaluation, Evaluator};
 
 /// A theorem is undecided if more than this share of its cases are.
 pub const MAX_UNDECIDED_PERCENT: u64 = 10;
+/// A counterexample that the file expects is looked for this many times as long before it is missed.
+const PERSISTENCE: u64 = 10;
 /// The search stops after this many failures that the kernel could not confirm.
 const MAX_UNCONFIRMED: usize = 6;
 /// Steps for finding out whether some of the hypotheses can be met.
@@ -57,11 +59,12 @@ pub fn check(calculus: &Calculus, theorem: &Theorem, options: &Options) -> Findi
     let plan = Plan::new(calculus, theorem);
     let started = Instant::now();
     let deadline = options.time.filter(|_| !theorem.subjects.is_empty()).and_then(|time| started.checked_add(time));
+    let work = (theorem.expected == Verdict::Refuted).then_some(DEFAULT_WORK * PERSISTENCE);
     let bounds = Bounds {
         size: options.size,
         cases: options.cases,
         deadline,
-        work: None,
+        work,
         seed: options.seed,
         certify: options.certify,
     };

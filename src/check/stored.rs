@@ -15,19 +15,6 @@ use crate::term::Term;
 
 const FORMAT: &str = "1";
 
-/// What a stored instance is said to show about its theorem.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Claim {
-    Refutes,
-    Satisfies,
-}
-
-impl Claim {
-    fn word(self) -> &'static str {
-        if self == Claim::Refutes { "refutes" } else { "satisfies" }
-    }
-}
-
 fn quoted(text: &str) -> String {
     format!("\"{}\"", text.replace('"', "\"\""))
 }
@@ -57,7 +44,7 @@ pub fn walk_printed(
 pub fn write(
     language: &Language,
     folder: &Path,
-    claim: Option<(Claim, &Theorem)>,
+    refuted: Option<&Theorem>,
     instance: &Instance,
 ) -> Result<String, Error> {
     let absolute = |path: &Path| path.canonicalize().map_err(|cause| Error::io("find", path, &cause));
@@ -69,8 +56,8 @@ pub fn write(
     );
     let mut printer = language.printer();
     printer.introduce(&instance.values);
-    if let Some((claim, theorem)) = claim {
-        text += &format!("\n{} {}\n", claim.word(), name_token(&theorem.name));
+    if let Some(theorem) = refuted {
+        text += &format!("\nrefutes {}\n", name_token(&theorem.name));
         for (var, value) in theorem.universals.iter().zip(&instance.values) {
             text += &format!("  {} := {}\n", theorem.vars[var.index()].name, language.show_term(&mut printer, value));
         }
@@ -156,8 +143,11 @@ fn verify_text(language: &Language, text: &str, file: u32) -> Parsed<Result<usiz
                 ))));
             };
             let instance = Instance { values: read_values(language, theorem, &assignments, name.span)?, derivations };
-            let check = if line[0].is("refutes") { kernel::check_counterexample } else { kernel::check_witness };
-            check(&language.calculus, theorem, &instance)
+            if line[0].is("refutes") {
+                kernel::check_counterexample(&language.calculus, theorem, &instance)
+            } else {
+                kernel::check_witness(&language.calculus, theorem, &instance, kernel::FUEL)
+            }
         }
     };
     Ok(checked

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::{Status, files, say, warn};
 use crate::calculus::{Instance, Theorem};
-use crate::check::stored::{self, Claim};
+use crate::check::stored;
 use crate::check::{Options, check};
 use crate::elaborate::Language;
 use crate::error::Error;
@@ -93,7 +93,7 @@ impl Arguments {
 
 fn save(folder: &Path, language: &Language, theorem: &Theorem, instance: &Instance) -> Result<(), Error> {
     files::create_folder(folder)?;
-    let text = stored::write(language, folder, Some((Claim::Refutes, theorem)), instance)?;
+    let text = stored::write(language, folder, Some(theorem), instance)?;
     let file = language.path().file_stem().unwrap_or_default().to_string_lossy();
     let path = files::create_named(folder, &format!("{file}-{}", theorem.name), "deriv", &text)?;
     warn(&format!("saved {}", path.display()));

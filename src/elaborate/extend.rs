@@ -9,6 +9,10 @@ pub fn apply(existing: &mut Vec<Declaration>, mut new: Declaration, sources: &So
     if new.keyword == Keyword::Clause {
         return edit_clause(existing, new);
     }
+    if new.edit == Edit::Remove && new.name.text == "*" && matches!(new.keyword, Keyword::Theorem | Keyword::Example) {
+        existing.retain(|old| old.keyword != new.keyword);
+        return Ok(());
+    }
     if new.keyword == Keyword::Example && new.name.text.is_empty() {
         let number = |old: &Declaration| old.name.text.strip_prefix("example-")?.parse::<usize>().ok();
         let count = existing.iter().filter(|old| old.keyword == Keyword::Example).count();

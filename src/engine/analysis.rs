@@ -87,6 +87,25 @@ pub fn is_idle(calculus: &Calculus, rule: &Rule) -> bool {
     reached.iter().any(|&known| std::ptr::eq(known, rule))
 }
 
+/// How much a random search should favour a rule. Mistakes gather around binders and around rules
+/// that look through a context, and frames with other parts beside the hole mostly add bulk.
+pub fn appeal(calculus: &Calculus, rule: &Rule) -> f32 {
+    let splits = rule.premises.iter().any(|premise| calculus.kind_of(premise) == Some(PredKind::Split));
+    match (calculus.predicate(rule.pred).kind, rule.premises.last().map(|premise| premise.relation)) {
+        (PredKind::Split, _) => {
+            let is_part = |arg: &&Term| matches!(arg, Term::Var(var) if !calculus.signature.sort(rule.vars[var.index()].sort).ctors.is_empty());
+            let beside = rule.conclusion[0].args().iter().filter(is_part).count().saturating_sub(1);
+            0.5_f32.powi(beside as i32) * if rule.new_names.is_empty() { 1.0 } else { 4.0 }
+        }
+        // The nameless rule that splits for a group of rules stands for all of them.
+        (PredKind::Judgment, Some(Relation::Holds(group))) if rule.name.is_empty() => {
+            calculus.rules_of(group).map(|own| appeal(calculus, own)).sum()
+        }
+        (PredKind::Judgment, _) if splits => 6.0,
+        _ => 1.0,
+    }
+}
+
 /// The path to the first occurrence of `var` in `terms` that satisfies `accept`, skipping the
 /// places where it is a binder or is bound.
 pub fn find_unbound(
@@ -183,7 +202,7 @@ pub fn shapes<'r>(calculus: &'r Calculus, rule: &'r Rule) -> Vec<&'r Term> {
     if !matches!(predicate.kind, PredKind::Judgment | PredKind::Function) {
         return Vec::new();
     }
-    let is_split = |premise: &&Premise| matches!(premise.relation, Relation::Holds(pred) if calculus.predicate(pred).kind == PredKind::Split);
+    let is_split = |premise: &&Premise| calculus.kind_of(premise) == Some(PredKind::Split);
     let fillers = rule.premises.iter().filter(is_split).map(|premise| &premise.args[3]);
     let is_compound = |term: &&Term| term.args().iter().any(|arg| arg.ctor().is_some());
     predicate.args_in(Mode::In, &rule.conclusion).chain(fillers).filter(is_compound).collect()

@@ -51,6 +51,9 @@ impl Machine<'_> {
                 if !self.can_proceed(code, goal, subject) {
                     return self.suspend_call(code, goal, subject);
                 }
+                if self.is_hole(code, goal, subject) {
+                    return self.suspend(goal, &[subject]);
+                }
                 rules = self.affordable_rules(code, subject);
             }
         }
@@ -68,6 +71,17 @@ impl Machine<'_> {
         }
         let is_ground = code.is_ordered && self.context.limits.depth > SHALLOW && self.inputs_are_ground(code, goal);
         self.choose(goal, if is_ground { Among::Clauses } else { Among::Rules }, rules.clone())
+    }
+
+    /// A random search fills the holes of a partly given term last: what is given may be impossible,
+    /// and if it is not, it says much about the holes.
+    #[inline]
+    fn is_hole(&self, code: &PredCode, goal: Goal, subject: Word) -> bool {
+        self.is_random()
+            && code.kind == PredKind::Judgment
+            && goal.lineage.quota == Lineage::NO_QUOTA
+            && goal.lineage.depth > 0
+            && self.is_being_invented(subject)
     }
 
     /// The rules that can still bring an invention to its size.

@@ -247,6 +247,7 @@ impl Program {
                 && pred.inputs[1..].iter().all(|&at| calculus.predicate(rule.pred).sorts[at as usize] == Sort::INTEGER),
             is_idle: analysis::is_idle(calculus, rule),
             branches,
+            appeal: analysis::appeal(calculus, rule),
             quick_tests,
             is_variable_rule: subject.and_then(Term::ctor).is_some_and(|ctor| {
                 let info = signature.ctor(ctor);

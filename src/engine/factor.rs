@@ -16,7 +16,7 @@ struct Opening {
 }
 
 fn opening(calculus: &Calculus, rule: &Rule) -> Option<(Opening, usize)> {
-    let is_split = |premise: &Premise| matches!(premise.relation, Relation::Holds(pred) if calculus.predicate(pred).kind == PredKind::Split);
+    let is_split = |premise: &Premise| calculus.kind_of(premise) == Some(PredKind::Split);
     let at = rule.premises.iter().position(is_split)?;
     let (Relation::Holds(split), args) = (rule.premises[at].relation, &rule.premises[at].args) else { return None };
     let modes = &calculus.predicate(rule.pred).modes;

@@ -16,7 +16,7 @@ impl Machine<'_> {
                 let is_right_size = self.tally.room == 0 || (self.tally.room > 0 && !invention.exhaustive);
                 (!is_right_size || !self.is_on_course()).then_some(false)
             }
-            Purpose::Invent(_) => Some(self.label_a_target().unwrap_or(false)),
+            Purpose::Invent(_) => Some(self.fill_a_hole().or_else(|| self.label_a_target()).unwrap_or(false)),
             Purpose::Ground => self.label_a_blocker().or_else(|| self.label_a_target()).or_else(|| self.force_a_goal()),
             Purpose::Prove | Purpose::Assume => self.force_a_goal(),
         }
@@ -24,6 +24,18 @@ impl Machine<'_> {
 
     fn targets(&self) -> std::ops::Range<u32> {
         self.context.targets.0..self.context.targets.0 + self.context.targets.1
+    }
+
+    fn fill_a_hole(&mut self) -> Option<bool> {
+        let is_open = |own: &&Suspension| self.is_waiting(own) && self.is_being_invented(own.unknown);
+        let judgment = |own: &Suspension| match own.goal.op {
+            Op::Is(Relation::Holds(pred)) => Some((self.program.pred(pred), *own))
+                .filter(|(code, _)| code.kind == PredKind::Judgment && !code.is_theory),
+            _ => None,
+        };
+        let (code, hole) = self.is_random().then(|| self.suspended.iter().filter(is_open).find_map(judgment))??;
+        self.update(hole.woken, Word::pair(1, 0));
+        Some(self.call_at_random(code, code.all.clone(), hole.goal))
     }
 
     /// Inputs come before the results that are computed from them.

@@ -102,6 +102,8 @@ pub struct RuleCode {
     /// It calls its own relation on the same subject, as subsumption and transitivity do.
     pub is_idle: bool,
     pub branches: u8,
+    /// Its weight in a random search, before that is varied.
+    pub appeal: f32,
     /// Leading premises `a != b` about two matched variables; each is settled on the spot if it can be.
     pub quick_tests: Box<[(Slot, Slot)]>,
     /// It concludes something of a lone variable.

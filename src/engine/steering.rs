@@ -54,7 +54,7 @@ impl Steering {
         for weight in self.rule_weights.iter_mut().chain(&mut self.ctor_weights).chain(&mut self.shape_weights) {
             *weight = if rng.f32() < rarity { 0.02 } else { 0.5 + rng.f32() * rng.f32() * 3.0 };
         }
-        self.shape_rate = [0.0, 0.3, 1.0, 3.0][rng.usize(..4)];
+        self.shape_rate = [0.0, 0.15, 0.5, 1.5][rng.usize(..4)];
         self.variable_weight = [2.0, 6.0, 20.0][rng.usize(..3)];
         self.name_reuse = [0.5, 2.0, 8.0][rng.usize(..3)];
     }
@@ -107,9 +107,10 @@ impl Steering {
             (_, ..=MAX_DEBT) => 0.0,
             (branches, ..=0) => 0.03_f32.powi(branches.into()),
             (branches, _) if branches as i8 > quota => 0.3,
-            _ => 1.0,
+            // For its size, a deep term nests more rules in each other than a bushy one.
+            (branches, _) => 0.6_f32.powi(i32::from(branches) - 1),
         };
-        suitability * if rule.is_variable_rule { self.variable_weight * swarm.max(0.5) } else { swarm }
+        rule.appeal * suitability * if rule.is_variable_rule { self.variable_weight * swarm.max(0.5) } else { swarm }
     }
 }
 
@@ -174,10 +175,10 @@ impl Machine<'_> {
         let (most, rng) = (self.steering.quota.min(120) as i8, &mut self.steering.rng);
         match kind {
             PredKind::Judgment if depth > 0 && self.tally.growable > 2 => {
-                rng.i8(0..=(2 * i32::from(most) / self.tally.growable + 1) as i8)
+                rng.i8(0..=(2 * i32::from(most) / self.tally.growable + 2) as i8)
             }
             PredKind::Judgment => rng.i8(most / 2..=most),
-            PredKind::Split => rng.i8(0..=most.min(10)),
+            PredKind::Split => rng.i8(0..=most.clamp(6, 10)),
             _ => rng.i8(0..=most / 2),
         }
     }

@@ -170,15 +170,18 @@ impl Machine<'_> {
     }
 
     /// Adds a number for each way in which the current solution combines rules: each rule with the
-    /// premise that it proves, and with the two rules of judgments above it.
+    /// premise that it proves, and with the nearest rule of a judgment above it.
     pub fn features(&self, features: &mut Vec<u32>) {
         const MAX_STEPS: usize = 4000;
-        let mut owners: Vec<[u32; 2]> = Vec::with_capacity(self.log.len().min(MAX_STEPS));
+        let mut owners: Vec<u32> = Vec::with_capacity(self.log.len().min(MAX_STEPS));
         for step in self.log.iter().take(MAX_STEPS) {
-            let [above, further] = owners.get(step.parent as usize).copied().unwrap_or([u32::MAX; 2]);
-            let trace = self.program.rules[step.rule as usize].trace;
-            owners.push(if matches!(trace, Trace::Node(_)) { [step.rule, above] } else { [above, further] });
-            features.push(mix(Word::pair(step.rule, step.site).bits(), Word::pair(above, further).bits()) as u32);
+            let above = owners.get(step.parent as usize).copied().unwrap_or(u32::MAX);
+            owners.push(if matches!(self.program.rules[step.rule as usize].trace, Trace::Node(_)) {
+                step.rule
+            } else {
+                above
+            });
+            features.push(mix(Word::pair(step.rule, step.site).bits(), above.into()) as u32);
         }
     }
 

@@ -65,9 +65,13 @@ pub fn solve(calculus: &Calculus, query: &Query, fuel: u64) -> Answer<(Vec<Term>
 
 /// Accepts if every node of every tree follows from its children by the rule that it names.
 pub fn check_derivations(calculus: &Calculus, trees: &[Derivation]) -> Result<(), Rejection> {
+    check_trees(calculus, trees, FUEL)
+}
+
+fn check_trees(calculus: &Calculus, trees: &[Derivation], fuel: u64) -> Result<(), Rejection> {
     for (index, tree) in trees.iter().enumerate() {
-        let checked = check_node(calculus, tree).map_err(Rejection::from);
-        checked.and_then(|()| check_derivations(calculus, &tree.premises)).map_err(|mut rejection| {
+        let checked = check_node(calculus, tree, fuel).map_err(Rejection::from);
+        checked.and_then(|()| check_trees(calculus, &tree.premises, fuel)).map_err(|mut rejection| {
             rejection.path.insert(0, index);
             rejection
         })?;
@@ -77,8 +81,8 @@ pub fn check_derivations(calculus: &Calculus, trees: &[Derivation]) -> Result<()
 
 /// Accepts if the derivations establish the hypotheses, and the conclusion fails finitely.
 pub fn check_counterexample(calculus: &Calculus, theorem: &Theorem, instance: &Instance) -> Result<(), Rejection> {
-    check_support(calculus, theorem, &theorem.hypotheses, instance)?;
-    match decide(calculus, theorem, &theorem.conclusion, instance, None) {
+    check_support(calculus, theorem, &theorem.hypotheses, instance, FUEL)?;
+    match decide(calculus, theorem, &theorem.conclusion, instance, None, FUEL) {
         Answer::No => Ok(()),
         Answer::Yes(()) => Err(Fault::ConclusionHolds.into()),
         Answer::Unknown => Err(Fault::Unsettled.into()),
@@ -86,14 +90,14 @@ pub fn check_counterexample(calculus: &Calculus, theorem: &Theorem, instance: &I
 }
 
 /// Accepts if the derivations establish the hypotheses and then the conclusion.
-pub fn check_witness(calculus: &Calculus, theorem: &Theorem, instance: &Instance) -> Result<(), Rejection> {
-    check_support(calculus, theorem, &[&theorem.hypotheses[..], &theorem.conclusion].concat(), instance)
+pub fn check_witness(calculus: &Calculus, theorem: &Theorem, instance: &Instance, fuel: u64) -> Result<(), Rejection> {
+    check_support(calculus, theorem, &[&theorem.hypotheses[..], &theorem.conclusion].concat(), instance, fuel)
 }
 
 /// Accepts if the derivations establish `query`.
 pub fn check_answer(calculus: &Calculus, query: &Query, derivations: &[Derivation]) -> Result<(), Rejection> {
     let theorem = Theorem::stating(query.clone(), Span::default());
-    check_witness(calculus, &theorem, &Instance { values: Vec::new(), derivations: derivations.to_vec() })
+    check_witness(calculus, &theorem, &Instance { values: Vec::new(), derivations: derivations.to_vec() }, FUEL)
 }
 
 fn check_support(
@@ -101,13 +105,14 @@ fn check_support(
     theorem: &Theorem,
     claims: &[Premise],
     instance: &Instance,
+    fuel: u64,
 ) -> Result<(), Rejection> {
     let sorts: Vec<_> = theorem.universals.iter().map(|var| theorem.vars[var.index()].sort).collect();
     if !well_sorted(calculus, &instance.values, &sorts) {
         return Err(Fault::IllFormed.into());
     }
-    check_derivations(calculus, &instance.derivations)?;
-    let answer = decide(calculus, theorem, claims, instance, Some(&instance.derivations));
+    check_trees(calculus, &instance.derivations, fuel)?;
+    let answer = decide(calculus, theorem, claims, instance, Some(&instance.derivations), fuel);
     Ok(accept(answer, Fault::Unsupported)?)
 }
 
@@ -117,8 +122,9 @@ fn decide<'c>(
     claims: &[Premise],
     instance: &Instance,
     evidence: Option<&'c [Derivation]>,
+    fuel: u64,
 ) -> Answer<()> {
-    let mut search = Search::new(calculus, FUEL);
+    let mut search = Search::new(calculus, fuel);
     let given: Vec<(Var, Term)> = theorem.universals.iter().copied().zip(instance.values.iter().cloned()).collect();
     let values = search.instantiate(&theorem.vars, &given, claims);
     if let Some(evidence) = evidence {
@@ -130,7 +136,7 @@ fn decide<'c>(
 ///   J1 … Jn are the children    the side conditions hold    the new names are new
 ///   -----------------------------------------------------------------------------
 ///                  J is an instance of the rule's conclusion
-fn check_node(calculus: &Calculus, node: &Derivation) -> Result<(), Fault> {
+fn check_node(calculus: &Calculus, node: &Derivation, fuel: u64) -> Result<(), Fault> {
     let judgment = calculus.predicate(node.judgment);
     let rule = calculus.rules_of(node.judgment).find(|rule| rule.name == node.rule);
     let rule = rule.filter(|_| judgment.kind == PredKind::Judgment).ok_or(Fault::UnknownRule)?;
@@ -138,7 +144,7 @@ fn check_node(calculus: &Calculus, node: &Derivation) -> Result<(), Fault> {
     if !formed(node) || !node.premises.iter().all(formed) {
         return Err(Fault::IllFormed);
     }
-    let mut search = Search::new(calculus, FUEL);
+    let mut search = Search::new(calculus, fuel);
     let mentioned = node.premises.iter().flat_map(|child| &child.args).chain(&node.args);
     search.offer_names(mentioned, judgment.args_in(Mode::In, &node.args));
     accept(search.prove_by(rule, &node.args, &node.premises), Fault::NoInstance)

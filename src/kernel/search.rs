@@ -13,6 +13,7 @@ use crate::term::{Name, SortKind, Term, Var, vars_of};
 
 /// How often one branch may continue without knowing its inputs.
 const MAX_GUESSES: u32 = 200;
+const VISITS_PER_STEP: u64 = 32;
 const MAX_NESTED_NEGATIONS: u32 = 500;
 /// With more unknowns than this alive, the search gives up rather than exhaust memory.
 const MAX_UNKNOWNS: usize = 1_000_000;
@@ -69,7 +70,6 @@ struct Branch<'c> {
 pub struct Search<'c> {
     pub store: Store<'c>,
     calculus: &'c Calculus,
-    fuel: u64,
     nesting: u32,
     /// Names, besides a new one, that a rule may choose for a name that it introduces.
     offered: Vec<Name>,
@@ -98,8 +98,8 @@ impl<'c> Branch<'c> {
 
 impl<'c> Search<'c> {
     pub fn new(calculus: &'c Calculus, fuel: u64) -> Search<'c> {
-        let store = Store::new(&calculus.signature);
-        Search { store, calculus, fuel, nesting: 0, offered: Vec::new(), alternatives: Vec::new() }
+        let store = Store::new(&calculus.signature, fuel.saturating_mul(VISITS_PER_STEP));
+        Search { store, calculus, nesting: 0, offered: Vec::new(), alternatives: Vec::new() }
     }
 
     /// A value for each of `vars`: the given one, or else an unknown.
@@ -156,11 +156,14 @@ impl<'c> Search<'c> {
     /// Works on a branch until it is solved (true), fails, or has been replaced by alternatives.
     fn follow(&mut self, mut branch: Branch<'c>) -> bool {
         loop {
-            if self.fuel == 0 || self.store.mark().unknowns > MAX_UNKNOWNS {
-                self.fuel = 0;
-                return self.give_up();
+            let cost = if self.store.mark().unknowns > MAX_UNKNOWNS {
+                u64::MAX
+            } else {
+                VISITS_PER_STEP + branch.waiting.len() as u64
+            };
+            if !self.store.spend(cost) {
+                return false;
             }
-            self.fuel -= 1;
             let woken = branch.waiting.iter().position(|entry| entry.1.iter().any(|&var| self.store.is_bound(var)));
             let next = woken.map(|index| branch.waiting.remove(index).0.clone()).or_else(|| branch.goals.pop());
             let alive = match next {
@@ -271,7 +274,7 @@ impl<'c> Search<'c> {
         let state: Vec<Term> = goal.args.iter().map(|arg| self.store.resolve(arg)).collect();
         let mut earlier = goal.visited.clone();
         while let Some(before) = earlier.pop() {
-            self.fuel = self.fuel.saturating_sub(1);
+            self.store.spend(VISITS_PER_STEP);
             let same = |(a, b): (&Term, &Term)| a == b || (a.is_ground() && self.store.signature.alpha_equal(a, b));
             if before.iter().zip(&state).all(same) {
                 return true;

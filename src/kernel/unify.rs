@@ -17,6 +17,8 @@ pub struct Store<'c> {
     pub blockers: Vec<Var>,
     /// Something was cut short, so failure proves nothing.
     pub incomplete: bool,
+    /// Counted in visits to nodes, so that a huge term cannot make one step endless.
+    pub fuel: u64,
     sorts: Vec<Sort>,
     values: Vec<Option<Term>>,
     trail: Vec<Var>,
@@ -29,8 +31,9 @@ pub struct Mark {
 }
 
 impl<'c> Store<'c> {
-    pub fn new(signature: &'c Signature) -> Store<'c> {
+    pub fn new(signature: &'c Signature, fuel: u64) -> Store<'c> {
         Store {
+            fuel,
             signature,
             supply: NameSupply::default(),
             barrier: 0,
@@ -40,6 +43,13 @@ impl<'c> Store<'c> {
             values: Vec::new(),
             trail: Vec::new(),
         }
+    }
+
+    /// False, with the search marked incomplete, if there is not that much fuel left.
+    pub fn spend(&mut self, fuel: u64) -> bool {
+        self.fuel = self.fuel.saturating_sub(fuel);
+        self.incomplete |= self.fuel == 0;
+        self.fuel > 0
     }
 
     pub fn unknown(&mut self, sort: Sort) -> Term {
@@ -118,16 +128,16 @@ impl<'c> Store<'c> {
             (Term::Var(a), Term::Var(b)) => a == b || self.bind(a.max(b), Term::Var(a.min(b))),
             (Term::Var(var), term) | (term, Term::Var(var)) => !self.occurs(var, &term) && self.bind(var, term),
             (Term::Node(a), Term::Node(b)) => {
-                Arc::ptr_eq(&a, &b) || (a.ctor == b.ctor && self.unify_nodes(a, b, postponed))
+                Arc::ptr_eq(&a, &b) || (a.ctor == b.ctor && self.spend(1) && self.unify_nodes(a, b, postponed))
             }
             (left, right) => left == right,
         }
     }
 
-    fn occurs(&self, var: Var, term: &Term) -> bool {
+    fn occurs(&mut self, var: Var, term: &Term) -> bool {
         match self.walk(term) {
             Term::Var(other) => other == var,
-            term => !term.is_ground() && term.args().iter().any(|arg| self.occurs(var, arg)),
+            term => !term.is_ground() && (!self.spend(1) || term.args().iter().any(|arg| self.occurs(var, arg))),
         }
     }
 

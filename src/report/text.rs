@@ -13,6 +13,7 @@ use crate::elaborate::Language;
 use crate::syntax::print::Printer;
 use crate::syntax::source::Problem;
 
+const ABRIDGED_END: usize = 120;
 const MAX_RULE_COLUMN: usize = 90;
 
 pub fn counted(count: u64, noun: &str) -> String {
@@ -158,16 +159,25 @@ pub fn trees(language: &Language, printer: &Printer, derivations: &[Derivation],
     rows.iter().map(|(judgment, rule)| format!("{judgment:<width$}   by {rule}\n")).collect()
 }
 
+/// A long judgment without its middle; its ends tell most about it.
+fn abridged(text: &str) -> String {
+    let characters: Vec<char> = text.chars().collect();
+    let Some(end) = characters.len().checked_sub(ABRIDGED_END).filter(|&end| end > 2 * ABRIDGED_END) else {
+        return text.into();
+    };
+    format!("{} … {}", String::from_iter(&characters[..ABRIDGED_END]), String::from_iter(&characters[end..]))
+}
+
 pub fn explanation(language: &Language, printer: &mut Printer, failure: &Failure, depth: usize) -> String {
     let kind = |pred: Pred| language.calculus.predicate(pred).kind;
     let (margin, premise) = ("  ".repeat(depth.min(20)), &failure.premise);
-    let shown = language.show_premise(printer, premise);
+    let shown = abridged(&language.show_premise(printer, premise));
     let mut text = match &failure.rule {
         Some(rule) => format!("{margin}{rule} needs  {shown}   ({})\n", language.sources.place(premise.span)),
         None => format!("{margin}{shown}\n"),
     };
     if let Some(instead) = &failure.instead {
-        text += &format!("{margin}  but the rules give  {}\n", language.show_premise(printer, instead));
+        text += &format!("{margin}  but the rules give  {}\n", abridged(&language.show_premise(printer, instead)));
     } else if failure.has_no_rule {
         text += &format!("{margin}  but no rule concludes that\n");
     } else if matches!(premise.relation, Relation::Holds(pred) if kind(pred) == PredKind::Function) {

@@ -17,7 +17,7 @@ const LANES: u32 = 16;
 const GUIDED_EVERY: u32 = 8;
 const RANDOM_SHARES: u64 = 28;
 /// The steps that a theorem gets if nothing else bounds it: about a second on one core.
-const DEFAULT_WORK: u64 = 26_000_000;
+pub const DEFAULT_WORK: u64 = 26_000_000;
 /// Of the steps for enumeration and random search, out of ten.
 const TENTHS: [u64; 2] = [3, 7];
 /// Sizes are enumerated whole, before the lanes start, until one takes this many steps.

@@ -9,52 +9,62 @@ use super::Case;
 use super::places::{HOLE, places, replaced, rewritten};
 use crate::term::{Signature, Term};
 
-const CAPACITY: usize = 2048;
-const FEATURE_BITS: usize = 1 << 20;
+const CAPACITY: usize = 4096;
+const FEATURES: usize = 1 << 16;
+/// A feature that has been seen more often than this is not worth a case of its own.
+const RARE: u16 = 3;
+
 /// Larger cases are slow to judge, and a change to them rarely matters.
 pub const MAX_KEPT_SIZE: u32 = 60;
 
+struct Entry {
+    case: Case,
+    size: u32,
+    /// The feature for which it is kept.
+    feature: usize,
+}
+
 pub struct Corpus {
-    cases: Vec<(Case, u32)>,
-    added: usize,
-    seen: Vec<u64>,
+    entries: Vec<Entry>,
+    /// By feature: how often it has been seen, and one more than the index of its entry.
+    features: Vec<(u16, u16)>,
 }
 
 impl Corpus {
     pub fn new() -> Corpus {
-        Corpus { cases: Vec::new(), added: 0, seen: vec![0; FEATURE_BITS / 64] }
+        Corpus { entries: Vec::new(), features: vec![(0, 0); FEATURES] }
     }
 
-    /// Notes `features`, and says whether any was new.
-    pub fn learn(&mut self, features: &[u32]) -> bool {
-        features.iter().fold(false, |is_novel, &feature| {
-            let (word, bit) = (&mut self.seen[feature as usize % FEATURE_BITS / 64], 1 << (feature % 64));
-            let is_new = *word & bit == 0;
-            *word |= bit;
-            is_novel || is_new
-        })
-    }
-
-    pub fn keep(&mut self, case: &Case, size: u32) {
-        if self.cases.len() < CAPACITY {
-            self.cases.push((case.clone(), size));
-        } else {
-            self.cases[self.added % CAPACITY] = (case.clone(), size);
+    /// Counts the features that `case` or its reducts showed, and keeps it if it is the smallest
+    /// to have shown one of them.
+    pub fn learn(&mut self, case: &Case, size: u32, features: &mut Vec<u32>) {
+        features.sort_unstable();
+        features.dedup();
+        let mut newest = None;
+        for feature in features.iter().map(|&feature| feature as usize % FEATURES) {
+            let (count, entry) = &mut self.features[feature];
+            *count = count.saturating_add(1);
+            match entry.checked_sub(1).map(|index| &mut self.entries[usize::from(index)]) {
+                Some(entry) if size < entry.size => (entry.case, entry.size) = (case.clone(), size),
+                None if *count <= RARE => newest = Some(feature),
+                _ => {}
+            }
         }
-        self.added += 1;
+        if let Some(feature) = newest.filter(|_| self.entries.len() < CAPACITY) {
+            self.entries.push(Entry { case: case.clone(), size, feature });
+            self.features[feature].1 = self.entries.len() as u16;
+        }
     }
 
-    /// The smaller of two draws. Recent cases are favoured: they are where progress was last made.
+    /// Of a few draws, the one that is smallest and whose feature has been seen least.
     fn pick(&self, rng: &mut Rng) -> &Case {
-        let mut draw = || {
-            let among = [8, 64, CAPACITY, CAPACITY][rng.usize(..4)].min(self.cases.len());
-            &self.cases[(self.added - 1 - rng.usize(..among)) % CAPACITY]
-        };
-        &std::cmp::min_by_key(draw(), draw(), |(_, size)| *size).0
+        let cost = |entry: &&Entry| (u32::from(self.features[entry.feature].0) + 4) * (entry.size + 2);
+        let draws = (0..=rng.u32(..8)).map(|_| &self.entries[rng.usize(..self.entries.len())]);
+        &draws.min_by_key(cost).unwrap_or(&self.entries[0]).case
     }
 
     pub fn variation(&self, signature: &Signature, rng: &mut Rng) -> Option<Case> {
-        let case = (!self.cases.is_empty()).then(|| self.pick(rng))?;
+        let case = (!self.entries.is_empty()).then(|| self.pick(rng))?;
         let mut spots = places(case);
         spots.retain(|(_, term)| term.ctor().is_some());
         let (path, old) = rng.choice(&spots)?;

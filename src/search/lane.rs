@@ -11,10 +11,13 @@ use crate::kernel::{self, Fault, Rejection};
 
 const MAX_REDUCTS: usize = 40;
 /// The typical numbers of rule applications in a random case.
-const QUOTAS: [u32; 12] = [2, 3, 4, 5, 6, 8, 10, 12, 15, 19, 24, 36];
+const QUOTAS: [u32; 9] = [2, 3, 4, 5, 6, 8, 10, 12, 15];
+const LARGE_QUOTAS: std::ops::Range<u32> = 16..48;
 const REMEMBERED: usize = 1 << 12;
 /// Of a lane's passing cases, these go through the kernel.
 const AUDITED: [u64; 3] = [1, 40, 1000];
+/// The kernel's steps for each node of such a case; a sample is not worth a long wait.
+const SAMPLE_FUEL: u64 = 60_000;
 
 #[derive(Clone, Debug, Default)]
 pub struct Tallies {
@@ -201,29 +204,25 @@ impl<'p> Lane<'p> {
                 self.sampler.attempt(&partial, quota, 2 * MAX_KEPT_SIZE)
             }
             None => {
-                let quota = QUOTAS[rng.usize(..QUOTAS.len())];
+                let quota = if rng.u32(..32) == 0 { rng.u32(LARGE_QUOTAS) } else { QUOTAS[rng.usize(..QUOTAS.len())] };
                 self.sampler.attempt(&[], quota, 30 + 8 * quota)
             }
         }
     }
 
     fn try_with_reducts(&mut self, first: Case, most: u64) {
-        let (mut next, mut sizes, mut is_novel) = (Some(first.clone()), Vec::new(), false);
+        let (mut next, mut sizes, mut features) = (Some(first.clone()), Vec::new(), Vec::new());
         while let Some(case) = next.take().filter(|_| self.tallies.random < most && self.may_go_on(u64::MAX)) {
             self.try_case(&case, Source::Random);
+            features.extend(self.judge.features.iter().flatten());
             let size = self.plan.size(&case);
             sizes.push(size);
-            if let (Some(corpus), Some(features), true) =
-                (&mut self.corpus, &self.judge.features, sizes[0] <= MAX_KEPT_SIZE)
-            {
-                is_novel |= corpus.learn(features);
-            }
             // A program that keeps coming back to one size, or keeps growing, is in a loop.
             let is_looping = sizes.iter().filter(|&&earlier| earlier == size).count() > 3 || size > 4 * sizes[0] + 20;
             next = self.judge.reduct.take().filter(|_| sizes.len() <= MAX_REDUCTS && !is_looping);
         }
-        if let Some(corpus) = self.corpus.as_mut().filter(|_| is_novel) {
-            corpus.keep(&first, sizes[0]);
+        if let Some((corpus, &size)) = self.corpus.as_mut().zip(sizes.first().filter(|&&size| size <= MAX_KEPT_SIZE)) {
+            corpus.learn(&first, size, &mut features);
         }
     }
 
@@ -249,8 +248,9 @@ impl<'p> Lane<'p> {
         let number = if source == Source::Random { self.tallies.random } else { self.tallies.exhaustive };
         if self.bounds.certify {
             let reduct = self.judge.reduct.take();
-            self.audit(case);
-            self.judge.reduct = reduct;
+            let features = self.judge.features.take();
+            self.audit(case, kernel::FUEL);
+            (self.judge.reduct, self.judge.features) = (reduct, features);
         } else if AUDITED.contains(&number) || self.samples.is_empty() {
             self.samples.push(case.clone());
         }
@@ -259,12 +259,13 @@ impl<'p> Lane<'p> {
     /// Sends the sampled cases through the kernel. This waits until the search is over, so that it
     /// does not delay a counterexample.
     pub fn audit_samples(&mut self) {
-        std::mem::take(&mut self.samples).iter().for_each(|case| self.audit(case));
+        let fuel = if self.plan.theorem.subjects.is_empty() { kernel::FUEL } else { SAMPLE_FUEL };
+        std::mem::take(&mut self.samples).iter().for_each(|case| self.audit(case, fuel));
     }
 
-    fn audit(&mut self, case: &Case) {
+    fn audit(&mut self, case: &Case, fuel: u64) {
         let Some(witness) = self.judge.witness(case) else { return };
-        match kernel::check_witness(self.plan.calculus, self.plan.theorem, &witness) {
+        match kernel::check_witness(self.plan.calculus, self.plan.theorem, &witness, fuel) {
             Ok(()) => self.tallies.certified += 1,
             Err(Rejection { fault: Fault::Unsettled, .. }) => {}
             Err(_) => drop(self.tallies.disputed.get_or_insert_with(|| case.clone())),

@@ -14,7 +14,7 @@ mod places;
 mod plan;
 mod shrink;
 
-pub use campaign::{Bounds, Campaign};
+pub use campaign::{Bounds, Campaign, DEFAULT_WORK};
 pub use count::count;
 pub use inventor::Sampler;
 pub use judge::{Judge, Outcome};

@@ -76,26 +76,22 @@ fn mentioned(premises: &[Premise]) -> Vec<Var> {
     vars_of(premises.iter().flat_map(|premise| &premise.args))
 }
 
-fn kind(calculus: &Calculus, premise: &Premise) -> Option<PredKind> {
-    if let Relation::Holds(pred) = premise.relation { Some(calculus.predicate(pred).kind) } else { None }
-}
-
 /// The hypotheses that help to invent the subjects. Leaving one out loses no case; it only lets
 /// through some that the judge will discard.
 fn generator(calculus: &Calculus, theorem: &Theorem) -> EntrySpec {
     let is_subject = |arg: &Term| matches!(arg, Term::Var(var) if theorem.subjects.contains(var));
     let only_constrains = |premise: &&Premise| {
-        matches!(kind(calculus, premise), Some(PredKind::Subset) | None)
+        matches!(calculus.kind_of(premise), Some(PredKind::Subset) | None)
             && !matches!(premise.relation, Relation::NewName | Relation::Equal)
             && premise.args.iter().all(|arg| arg.is_ground() || is_subject(arg))
     };
     let (constraints, mut leading): (Vec<&Premise>, Vec<&Premise>) =
         theorem.hypotheses.iter().partition(only_constrains);
-    leading.retain(|premise| !matches!(kind(calculus, premise), Some(PredKind::Closure { .. })));
+    leading.retain(|premise| !matches!(calculus.kind_of(premise), Some(PredKind::Closure { .. })));
     let introduction = |subject: &Var| leading.iter().position(|premise| vars_of(&premise.args).contains(subject));
     let mut needed = theorem.subjects.iter().filter_map(introduction).max().map_or(0, |last| last + 1);
     // A subject that has only been put into a larger term is still to be invented.
-    let is_judgment = |premise: &&Premise| kind(calculus, premise) == Some(PredKind::Judgment);
+    let is_judgment = |premise: &&Premise| calculus.kind_of(premise) == Some(PredKind::Judgment);
     if needed > 0 && !is_judgment(&leading[needed - 1]) {
         needed += leading[needed..].iter().position(is_judgment).map_or(0, |at| at + 1);
     }
@@ -140,7 +136,7 @@ fn backwards(
     let is_called = |pred: Pred| {
         let leads_to = |own: &Premise| {
             own.relation == Relation::Holds(pred)
-                || matches!(kind(calculus, own), Some(PredKind::Closure { step, .. }) if step == pred)
+                || matches!(calculus.kind_of(own), Some(PredKind::Closure { step, .. }) if step == pred)
         };
         theorem.premises().any(leads_to)
     };
