@@ -12,7 +12,7 @@ use crate::calculus::{Calculus, Dependencies, Instance, PredKind, Premise, RuleI
 use crate::kernel::{self, Fault};
 use crate::search::{Bounds, Campaign, Case, DEFAULT_WORK, Judge, Plan, Tallies, shrink};
 use crate::term::vars_of;
-pub use derive::{Derived, derive};
+pub use derive::derive;
 pub use evaluate::{Evaluation, Evaluator};
 
 /// A theorem is undecided if more than this share of its cases are.
@@ -45,7 +45,7 @@ pub struct Finding {
     pub verdict: Verdict,
     pub tallies: Tallies,
     pub search_time: Duration,
-    pub integers: Vec<i64>,
+
     pub uncovered: Vec<RuleId>,
     /// Accepted by the kernel.
     pub counterexample: Option<Instance>,
@@ -101,7 +101,7 @@ pub fn check(calculus: &Calculus, theorem: &Theorem, options: &Options) -> Findi
     Finding {
         verdict,
         search_time,
-        integers: plan.program.integers.clone(),
+
         uncovered: if theorem.is_example { Vec::new() } else { uncovered(calculus, theorem, &tallies.covered) },
         unconfirmed: unconfirmed.filter(|_| counterexample.is_none()),
         blocker: (verdict == Verdict::Vacuous).then(|| blocker(calculus, theorem, &bounds)).flatten(),

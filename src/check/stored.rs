@@ -36,7 +36,9 @@ pub fn walk_printed(
     printer.introduce(trees.iter().flat_map(|tree| &tree.args));
     for tree in trees {
         visit(tree, depth, language.show_judgment(&mut printer, tree.judgment, &tree.args));
-        walk_printed(language, &printer, &tree.premises, depth + 1, visit);
+        let mut above = printer.clone();
+        above.forget_all_but(&tree.args);
+        walk_printed(language, &above, &tree.premises, depth + 1, visit);
     }
 }
 

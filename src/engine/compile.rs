@@ -283,7 +283,10 @@ impl Program {
             Term::Var(var) if std::mem::replace(&mut scope.seen[var.index()], true) => Pattern::Again(var.0),
             Term::Var(var) => Pattern::First(var.0, self.sort(scope.vars[var.index()].sort).unknown),
             Term::Int(value) => Pattern::Constant(self.constants.integer(value)),
-            Term::Name(name) => Pattern::Constant(self.constants.name(name, self.sorts[name.sort.0 as usize].name)),
+            Term::Name(name) => {
+                self.constants.last_serial = self.constants.last_serial.max(name.serial);
+                Pattern::Constant(self.constants.name(name, self.sorts[name.sort.0 as usize].name))
+            }
             Term::Node(node) if node.args.is_empty() => Pattern::Constant(Word::node_of(node.ctor)),
             Term::Node(node) => {
                 let mut args: Vec<Pattern> = node.args.iter().map(|arg| self.pattern(arg, scope)).collect();

@@ -104,7 +104,8 @@ impl Machine<'_> {
 
     fn possible_values(&mut self, unknown: Word, scope: &[Word], nearby: Vec<u32>) -> Vec<Word> {
         let (sort, program) = (unknown.unknown_sort(), self.program);
-        let is_steered = self.is_random() || matches!(self.context.purpose, Purpose::Ground);
+        let is_steered =
+            self.is_random() || (matches!(self.context.purpose, Purpose::Ground) && !self.steering.takes_simplest);
         match program.signature().sort(sort).kind {
             SortKind::Names => {
                 let mut names: Vec<Word> = scope.iter().copied().filter(|name| name.is_name()).collect();

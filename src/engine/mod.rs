@@ -22,4 +22,3 @@ mod word;
 
 pub use machine::{Frame, Invention, Limits, Machine, Next, Proof, Purpose, Search};
 pub use program::{EntryId, EntrySpec, Program};
-pub use steering::Steering;

@@ -170,6 +170,8 @@ pub struct SortCode {
 pub struct Constants {
     pub spellings: Vec<Arc<str>>,
     pub bigs: Vec<BigInt>,
+    /// The highest serial of a name that is written in a rule or a query.
+    pub last_serial: u32,
     spelling_ids: FxHashMap<Arc<str>, u32>,
     big_ids: FxHashMap<BigInt, u32>,
 }

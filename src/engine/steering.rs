@@ -24,6 +24,8 @@ pub struct Steering {
     pub quota: u32,
     /// How many productions may go into the unknowns that no goal determines.
     pub filling: u32,
+    /// Ground each unknown with the first of the smallest values, not a random one.
+    pub takes_simplest: bool,
     rule_weights: Vec<f32>,
     ctor_weights: Vec<f32>,
     shape_weights: [f32; 64],
@@ -38,6 +40,7 @@ impl Steering {
             rng: fastrand::Rng::with_seed(0),
             quota: 0,
             filling: 0,
+            takes_simplest: false,
             rule_weights: vec![1.0; program.rules.len()],
             ctor_weights: vec![1.0; program.ctors.len()],
             shape_weights: [1.0; 64],

@@ -26,7 +26,7 @@ impl Machine<'_> {
     /// opens them without renaming.
     pub(super) fn import<'t>(&mut self, frame: Frame, given: impl Iterator<Item = (Var, &'t Term)> + Clone) {
         let free = self.program.signature().free_names(given.clone().map(|(_, term)| term));
-        self.tally.next_name = free.iter().map(|name| name.serial + 1).max().unwrap_or(1);
+        self.tally.next_name = 1 + free.iter().map(|name| name.serial).fold(self.constants.last_serial, u32::max);
         let mut import = Import { bound: Vec::new(), next_binder: self.tally.next_name };
         for (var, term) in given {
             let word = self.import_term(term, self.program.vars[var.index()].sort, &mut import);
@@ -197,7 +197,7 @@ impl Machine<'_> {
             }
         }
         self.context.targets.1 = self.heap.len() as u32 - self.context.targets.0;
-        self.steering.filling = 0;
+        self.steering.takes_simplest = true;
         let evidence = (self.next(&mut search, fuel) == Next::Solution)
             .then(|| self.export(frame, vars).zip(self.derivations()))
             .flatten();

@@ -149,7 +149,7 @@ impl<'p> Judge<'p> {
             let mut grounding =
                 self.machine.begin(frame, None, Purpose::Ground, Limits::INVENTION, &theorem.universals);
             self.machine.steering.rng.seed(seed.wrapping_add(attempt.into()));
-            self.machine.steering.filling = attempt;
+            (self.machine.steering.filling, self.machine.steering.takes_simplest) = (attempt, attempt == 0);
             let next = self.machine.next(&mut grounding, GROUNDING_FUEL + self.plan.fuel / 8);
             let is_impossible = next == Next::Exhausted && !self.machine.was_cut_off();
             let proof = (next == Next::Solution).then(|| self.conclude(frame));

@@ -24,6 +24,9 @@ pub struct Printer<'n> {
     module: ModuleId,
     /// Free names, then the binders in scope.
     names: Vec<(Name, String)>,
+    /// Of the free names, those that the phrase has not mentioned so far. Its binders may look
+    /// like them, which shows where an escaped name came from.
+    elsewhere: Vec<String>,
     unknowns: Vec<(Var, String)>,
     /// Parenthesise every part, for grammars in which precedence does not settle the reading.
     pub cautious: bool,
@@ -43,14 +46,16 @@ impl<'n> Printer<'n> {
             grammar,
             module,
             names: Vec::new(),
+            elsewhere: Vec::new(),
             unknowns: Vec::new(),
             cautious: false,
             out: String::new(),
         }
     }
 
-    /// Fixes the spelling of the free names of `terms`, so that no binder printed later takes it.
+    /// Fixes the spelling of the free names of `terms`, so that they all differ.
     pub fn introduce<'t>(&mut self, terms: impl IntoIterator<Item = &'t Term>) {
+        self.elsewhere.clear();
         let mut free = self.signature.free_names(terms);
         free.sort_by_key(|name| name.spelling.is_none() || name.serial > 0);
         for name in free {
@@ -58,6 +63,19 @@ impl<'n> Printer<'n> {
                 self.spell(name);
             }
         }
+    }
+
+    /// Frees the spellings of all names but those of `terms`.
+    pub fn forget_all_but(&mut self, terms: &[Term]) {
+        let kept = self.signature.free_names(terms);
+        self.names.retain(|(name, _)| kept.contains(name));
+    }
+
+    /// Notes which free names a reader has met on reaching the last of `terms`.
+    fn reach(&mut self, terms: &[Term]) {
+        let free = self.signature.free_names(terms);
+        self.elsewhere =
+            self.names.iter().filter(|(name, _)| !free.contains(name)).map(|(_, text)| text.clone()).collect();
     }
 
     pub fn name_unknown(&mut self, var: Var, text: String) {
@@ -77,6 +95,7 @@ impl<'n> Printer<'n> {
 
     pub fn term(&mut self, term: &Term) -> String {
         self.introduce([term]);
+        self.reach(std::slice::from_ref(term));
         self.write(term, LOOSEST);
         std::mem::take(&mut self.out)
     }
@@ -104,7 +123,9 @@ impl<'n> Printer<'n> {
                 Some(sort) => sort != name.sort && own.is_none() && self.names.len() < 1000 && text.len() < 4,
                 None => self.grammar.is_reserved(self.module, text),
             };
-            !misleads && self.names.iter().all(|(_, taken)| taken != text)
+            !misleads
+                && self.names.iter().filter(|(_, taken)| taken == text).count()
+                    == usize::from(self.elsewhere.contains(text))
         };
         let text = own.map(String::from).into_iter().chain(numbered).find(is_free).expect("the supply is endless");
         self.names.push((name, text));
@@ -199,6 +220,9 @@ impl<'n> Printer<'n> {
                 }
                 Piece::Slot(slot) => slot,
             };
+            if node.is_none() {
+                self.reach(&args[..=position]);
+            }
             let named = info.iter().flat_map(|info| &info.binders).filter(|binder| args[binder.position].is_ground());
             let visible =
                 named.zip(&bound).filter(|(binder, _)| binder.position == position || binder.scope.contains(&position));
