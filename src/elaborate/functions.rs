@@ -100,7 +100,8 @@ impl Language {
         );
         let (equals, value) = (self.grammar.terminal("=", None), self.grammar.term(result));
         let condition = [self.grammar.terminal("if", None), self.grammar.slot(Category::Formula, LOOSEST)];
-        for call in self.grammar.productions[first..].to_vec() {
+        for index in first..self.grammar.productions.len() {
+            let call = self.grammar.productions[index].clone();
             for conditional in [false, true] {
                 let symbols =
                     [&call.symbols[..], &[equals, value], if conditional { &condition } else { &[] }].concat();

@@ -2,8 +2,9 @@
 
 use num_bigint::BigInt;
 
-use super::machine::{Goal, Machine};
+use super::machine::Machine;
 use super::program::Op;
+use super::state::Goal;
 use super::word::{Summary, Word};
 use crate::calculus::{Arithmetic, Relation};
 

@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
-use super::machine::{FRAME_HEADER, Goal, Lineage, Machine, Mark, Place, Purpose, Step, Suspension};
+use super::machine::Machine;
 use super::program::{Op, PredCode, RuleCode, Trace};
+use super::purpose::Purpose;
+use super::state::{FRAME_HEADER, Goal, Lineage, Mark, Place, Step, Suspension};
 use super::unify::Attribute;
 use super::word::Word;
 use crate::calculus::{Pred, PredKind, Relation};

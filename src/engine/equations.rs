@@ -1,8 +1,10 @@
 //! Equations of a theory. Its rules are never run: known sides are handed to `equality`, whose own
 //! questions are answered by a second machine.
 
-use super::machine::{Goal, Limits, Lineage, Machine, Next, Purpose, Step};
+use super::machine::{Machine, Next};
 use super::program::{Op, Program, Trace};
+use super::purpose::{Limits, Purpose};
+use super::state::{Goal, Lineage, Step};
 use crate::calculus::{Derivation, Pred, Relation, RuleId, Theory};
 use crate::equality::{self, Decision, Method, Searches};
 use crate::term::{Term, Var};

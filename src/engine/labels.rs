@@ -2,8 +2,10 @@
 //! and the goals that are still suspended are forced.
 
 use super::calls::Among;
-use super::machine::{Goal, Lineage, Machine, Purpose, Suspension};
+use super::machine::Machine;
 use super::program::Op;
+use super::purpose::Purpose;
+use super::state::{Goal, Lineage, Suspension};
 use super::word::Word;
 use crate::calculus::{Pred, PredKind, Relation};
 use crate::term::{Sort, SortKind};

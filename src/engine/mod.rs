@@ -15,10 +15,14 @@ mod labels;
 mod machine;
 mod names;
 mod program;
+mod purpose;
+mod state;
 mod steering;
 mod transfer;
 mod unify;
 mod word;
 
-pub use machine::{Frame, Invention, Limits, Machine, Next, Proof, Purpose, Search};
+pub use machine::{Machine, Next, Proof, Search};
 pub use program::{EntryId, EntrySpec, Program};
+pub use purpose::{Invention, Limits, Purpose};
+pub use state::Frame;

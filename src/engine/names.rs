@@ -4,8 +4,9 @@
 //! with a higher serial can therefore be opened as it is, and any other is renamed by a swap.
 //! Where one of these operations meets an unknown, it leaves a constraint on it.
 
-use super::machine::{FRAME_HEADER, Goal, Lineage, MAX_HEAP, Machine};
+use super::machine::{MAX_HEAP, Machine};
 use super::program::{NodePattern, Op, Pattern};
+use super::state::{FRAME_HEADER, Goal, Lineage};
 use super::unify::Attribute;
 use super::word::{Summary, Word};
 use crate::calculus::Relation;

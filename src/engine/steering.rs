@@ -7,8 +7,9 @@
 use std::ops::Range;
 
 use super::calls::Among;
-use super::machine::{FRAME_HEADER, Goal, Lineage, Machine};
+use super::machine::Machine;
 use super::program::{GoalCode, Op, PredCode, Program, RuleCode};
+use super::state::{FRAME_HEADER, Goal, Lineage};
 use super::word::Word;
 use crate::calculus::{PredKind, Relation};
 use crate::term::{Ctor, Signature, Sort};

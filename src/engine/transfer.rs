@@ -1,7 +1,9 @@
 //! Moves terms and derivations into and out of the machine.
 
-use super::machine::{FRAME_HEADER, Frame, Limits, Lineage, Machine, Next, Purpose};
+use super::machine::{Machine, Next};
 use super::program::Trace;
+use super::purpose::{Limits, Purpose};
+use super::state::{FRAME_HEADER, Frame, Lineage};
 use super::word::Word;
 use crate::calculus::{Derivation, RuleId};
 use crate::syntax::earley::MAX_DEPTH;

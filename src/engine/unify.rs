@@ -1,7 +1,8 @@
 //! Unknowns, building terms from patterns, matching and unification.
 
-use super::machine::{FRAME_HEADER, Goal, Machine};
+use super::machine::Machine;
 use super::program::{NodePattern, Pattern};
+use super::state::{FRAME_HEADER, Goal};
 use super::word::{Summary, Word};
 
 /// Something to do when an unknown gets a value.
