@@ -4,6 +4,8 @@ mod bad_input;
 mod commands;
 mod language;
 mod library;
+mod readme;
 mod stored;
 mod support;
+mod theories;
 mod traps;

@@ -1,11 +1,12 @@
 //! Equational theories, through the command line.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use serde_json::{Value, json};
 
-const LAMBDA: &str = "tests/theories/lambda.rules";
+use crate::support::{Scratch, derivant};
+
+const LAMBDA: &str = "tests/fixtures/lambda-theory.rules";
 const GROUPS: &str = "rules/theories/groups.rules";
 
 fn project(path: &str) -> PathBuf {
@@ -18,11 +19,8 @@ fn quoted(path: &str) -> String {
 
 /// The exit status and all output of a command on one file with the given text.
 fn run(command: &str, file: &str, text: &str, args: &[&str]) -> (i32, String) {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join(file), text).unwrap();
-    let mut derivant = Command::new(env!("CARGO_BIN_EXE_derivant"));
-    let output = derivant.current_dir(&folder).args([command, file]).args(args).output().unwrap();
-    (output.status.code().unwrap(), String::from_utf8([output.stdout, output.stderr].concat()).unwrap())
+    let run = derivant(&[&[command, &Scratch::new().file(file, text)], args].concat());
+    (run.status, run.out + &run.err)
 }
 
 fn extending(base: &str, declarations: &str) -> String {
