@@ -102,8 +102,13 @@ fn descend(calculus: &Calculus, premise: Premise, vars: &[VarInfo], rule: Option
             failure.causes.push(descend(calculus, premise, &vars, rule, depth + 1));
         }
     }
-    if failure.causes.is_empty() && matches!(kind, PredKind::Judgment | PredKind::Function) {
+    // A failed disequation only says that another rule is the one for this input.
+    let is_unexplained = failure.causes.iter().all(|cause| cause.premise.relation == Relation::Differ);
+    if is_unexplained && matches!(kind, PredKind::Judgment | PredKind::Function) {
         failure.instead = with_other_outputs(calculus, pred, &failure.premise, vars);
+        if failure.instead.is_some() {
+            failure.causes.clear();
+        }
     }
     failure
 }

@@ -86,6 +86,7 @@ fn derive_names_the_deepest_premise_that_fails() {
         &run.out,
         &["T-Abs needs", "T-Add needs", "T-App needs  empty, x:int |- x : ?a -> int", "stlc.rules:41:3"],
     );
+    assert_has(&derivant(&["derive", CURRY, "empty |- \\x. x x : _"]).out, &["Var needs", "but the rules give  x : "]);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The shipped rule files, their wrong variants and their stored derivations.
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use derivant::{Options, Rules, Verdict};
 
@@ -62,5 +62,35 @@ fn undelimited_binders_extrude_scope_in_a_small_program() {
         let nodes = program.matches(['\\', '{', '<', '~']).count()
             + program.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).count();
         assert!(program.contains("shift") && nodes <= 13, "{program}");
+    }
+}
+
+#[test]
+fn each_known_counterexample_refutes_its_bug_and_not_the_correct_model() {
+    let (status, results) = check(&[
+        "benches/redex",
+        "--theorem",
+        "known-counterexample",
+        "--theorem",
+        "known-counterexamples-are-harmless",
+    ]);
+    assert_eq!((status, results.len()), (0, 37 + 6));
+}
+
+#[test]
+fn the_correct_benchmark_models_raise_no_alarm() {
+    let is_correct =
+        |file: &&PathBuf| Rules::load(file).unwrap().theorems().all(|(_, expected)| expected == Verdict::Holds);
+    let files = files_in("benches", "rules");
+    let models: Vec<&str> = files.iter().filter(is_correct).map(|file| file.to_str().unwrap()).collect();
+    assert_eq!((models.len(), check(&[&models[..], &["--size", "3", "--cases", "500"]].concat()).0), (8, 0));
+}
+
+#[test]
+fn each_wrong_derivation_is_rejected() {
+    let files = files_in("tests/wrong", "deriv");
+    assert!(!files.is_empty());
+    for file in files {
+        assert_eq!(derivant(&["verify", file.to_str().unwrap()]).status, 1, "{}", file.display());
     }
 }
