@@ -18,6 +18,9 @@ const GUIDED_EVERY: u32 = 8;
 const RANDOM_SHARES: u64 = 28;
 /// The steps that a theorem gets if nothing else bounds it: about a second on one core.
 pub const DEFAULT_WORK: u64 = 26_000_000;
+/// Where cases are so dear that there would be fewer than this, random search gets more steps.
+const FEW_CASES: u64 = 11_000;
+const OVERTIME: u64 = 3;
 /// Of the steps for enumeration and random search, out of ten.
 const TENTHS: [u64; 2] = [3, 7];
 /// Sizes are enumerated whole, before the lanes start, until one takes this many steps.
@@ -77,17 +80,24 @@ impl Runner<'_> {
         [work * TENTHS[0] / 10 / u64::from(LANES), work * TENTHS[1] / 10 * random_shares(self.index) / RANDOM_SHARES]
     }
 
+    /// Whether the theorem would have few cases if every lane had done as well as this one.
+    fn seems_thin(&self) -> bool {
+        let (enumerated, random) = self.lane.cases();
+        enumerated * u64::from(LANES) + random * RANDOM_SHARES / random_shares(self.index) < FEW_CASES
+    }
+
     /// Whether enumeration and random search have more to do.
     fn unfinished(&self, bounds: &Bounds) -> [bool; 2] {
         let portions = self.portions(bounds.work.unwrap_or(DEFAULT_WORK));
         let within = |phase: usize, is_bounded: bool| match (bounds.deadline, is_bounded) {
             (Some(_), _) => true,
             (None, true) => self.lane.barren[phase] < PATIENCE[phase],
+            (None, false) if phase == 1 && self.seems_thin() => self.spent[phase] < portions[phase] * OVERTIME,
             (None, false) => self.spent[phase] < portions[phase],
         };
         [
             self.lane.size.is_some() && within(0, bounds.size.is_some()),
-            self.lane.random_cases() < self.cases_wanted(bounds) && within(1, bounds.cases.is_some()),
+            self.lane.cases().1 < self.cases_wanted(bounds) && within(1, bounds.cases.is_some()),
         ]
     }
 

@@ -120,8 +120,9 @@ impl<'p> Lane<'p> {
         Tallies { covered: self.judge.covered.clone(), ..self.tallies.clone() }
     }
 
-    pub fn random_cases(&self) -> u64 {
-        self.tallies.random
+    /// The enumerated and the random cases so far.
+    pub fn cases(&self) -> (u64, u64) {
+        (self.tallies.exhaustive, self.tallies.random)
     }
 
     pub fn work(&self) -> u64 {
