@@ -14,7 +14,7 @@ impl Machine<'_> {
         std::array::from_fn(|index| self.deref(self.cell(goal.args + index as u32)))
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn builtin(&mut self, goal: Goal) -> bool {
         match goal.op {
             Op::Is(Relation::Differ) => {

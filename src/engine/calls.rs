@@ -36,7 +36,7 @@ pub struct Choice {
 }
 
 impl Machine<'_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn call(&mut self, pred: Pred, goal: Goal) -> bool {
         let code = self.program.pred(pred);
         if code.is_theory
@@ -128,6 +128,7 @@ impl Machine<'_> {
             && (self.weight(unknown) > 0 || self.waiting_on(unknown).any(is_renaming))
     }
 
+    #[inline(never)]
     fn suspend_call(&mut self, code: &PredCode, goal: Goal, subject: Word) -> bool {
         if code.kind == PredKind::Subset {
             let arg = |goal: Goal, at: u32| self.deref(self.cell(goal.args + at));
@@ -172,6 +173,7 @@ impl Machine<'_> {
     }
 
     /// A closure that reaches a state for the second time has nothing new to find there.
+    #[inline(never)]
     fn has_visited(&mut self, code: &PredCode, goal: Goal) -> bool {
         if !self.inputs_are_ground(code, goal) {
             return false;
@@ -192,7 +194,7 @@ impl Machine<'_> {
     }
 
     /// The subterm at `path` in the arguments at `args`, or the unknown or leaf that is in the way.
-    #[inline]
+    #[inline(always)]
     fn follow(&self, args: u32, path: &[usize]) -> Word {
         let mut word = self.deref(self.cell(args + path[0] as u32));
         for &position in &path[1..] {
@@ -204,11 +206,11 @@ impl Machine<'_> {
         word
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn choose(&mut self, goal: Goal, among: Among, range: Range<u32>) -> bool {
         let Range { start: mut next, end } = range;
         if next + 1 >= end && among == Among::Rules {
-            return next < end && self.apply(self.program.candidates[next as usize], &goal, None);
+            return next < end && self.apply_alone(self.program.candidates[next as usize], &goal);
         }
         // Most alternatives fail at once, so the choice is recorded only when one has not.
         let (mark, then) = (self.mark(), self.at);
@@ -241,7 +243,7 @@ impl Machine<'_> {
     }
 
     /// Takes the next alternative of the latest choice that has one left.
-    #[inline]
+    #[inline(always)]
     pub(super) fn backtrack(&mut self) -> bool {
         while self.choices.len() > self.context.choices
             && let Some(mut choice) = self.choices.pop()
@@ -261,6 +263,13 @@ impl Machine<'_> {
         false
     }
 
+    /// The loops over alternatives each have a copy of [`Machine::apply`] compiled in, which helps
+    /// branch prediction. All other callers share this one.
+    #[inline(never)]
+    pub(super) fn apply_alone(&mut self, index: u32, goal: &Goal) -> bool {
+        self.apply(index, goal, None)
+    }
+
     /// `choice` is what [`Machine::apply`] left in a clause's commit slot.
     pub(super) fn commit(&mut self, choice: Word) {
         match choice.high() as usize {
@@ -273,7 +282,7 @@ impl Machine<'_> {
 
     /// Matches a rule's conclusion and enters its body. For a clause with ground inputs, `decides`
     /// has the choice that holds the later clauses.
-    #[inline]
+    #[inline(always)]
     pub(super) fn apply(&mut self, index: u32, goal: &Goal, decides: Option<Option<u32>>) -> bool {
         let rule = &self.program.rules[index as usize];
         self.work += 1;
@@ -307,7 +316,8 @@ impl Machine<'_> {
             pc = past_exclusions;
         } else {
             for &(a, b) in &rule.quick_tests {
-                let [a, b] = [a, b].map(|slot| self.deref(self.cell(frame + FRAME_HEADER + slot)));
+                let (a, b) = (self.cell(frame + FRAME_HEADER + a), self.cell(frame + FRAME_HEADER + b));
+                let (a, b) = (self.deref(a), self.deref(b));
                 match self.plainly_differ(a, b) {
                     Some(true) => pc += 1,
                     Some(false) => return false,
@@ -321,6 +331,7 @@ impl Machine<'_> {
         true
     }
 
+    #[inline(never)]
     fn adopt_given_names(&mut self, rule: &RuleCode, goal: &Goal, frame: u32) {
         for name in &rule.new_names {
             let given = name.given_at.as_ref().map(|path| self.follow(goal.args, path));
@@ -330,6 +341,7 @@ impl Machine<'_> {
         }
     }
 
+    #[inline(never)]
     fn keep_names_new(&mut self, rule: &RuleCode, goal: &Goal, frame: u32) -> bool {
         for (index, name) in rule.new_names.iter().enumerate() {
             let chosen = self.new_name_in(frame + FRAME_HEADER + name.slot, name.model);

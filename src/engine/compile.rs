@@ -291,8 +291,14 @@ impl Program {
             Term::Node(node) => {
                 let mut args: Vec<Pattern> = node.args.iter().map(|arg| self.pattern(arg, scope)).collect();
                 let (head, has_binders) = (Word::node_of(node.ctor), self.ctor(node.ctor).has_binders);
-                let pattern =
-                    NodePattern { head, args: self.patterns.len() as u32, arity: args.len() as u16, has_binders };
+                let is_flat = !has_binders && args.iter().all(|arg| matches!(arg, Pattern::First(..)));
+                let pattern = NodePattern {
+                    head,
+                    args: self.patterns.len() as u32,
+                    arity: args.len() as u16,
+                    has_binders,
+                    is_flat,
+                };
                 self.patterns.append(&mut args);
                 Pattern::Node(pattern)
             }

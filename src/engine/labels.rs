@@ -175,6 +175,7 @@ impl Machine<'_> {
         )
     }
 
+    #[inline(never)]
     pub(super) fn take_value(&mut self, unknown: Word, value: Word) -> bool {
         self.work += 2;
         let value = match value {

@@ -379,7 +379,7 @@ impl<'p> Machine<'p> {
         Place { frame: word.high(), pc: word.low() }
     }
 
-    #[inline]
+    #[inline(always)]
     fn run_goal(&mut self, code: &GoalCode, frame: u32, pc: u32) -> bool {
         let args = self.build_all(&self.program.patterns[code.args as usize..][..code.arity as usize], frame);
         let mut goal = Goal { op: code.op, args, site: pc, lineage: Lineage::from_word(self.cell(frame + 1)) };
@@ -390,10 +390,15 @@ impl<'p> Machine<'p> {
         if code.is_optional && !self.has_more_to_invent(goal) {
             return true;
         }
-        self.dispatch(goal)
+        self.work += 1;
+        // As `dispatch`, but with the common case compiled into the main loop.
+        match goal.op {
+            Op::Is(Relation::Holds(pred)) => self.call(pred, goal),
+            _ => self.builtin(goal),
+        }
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn dispatch(&mut self, goal: Goal) -> bool {
         self.work += 1;
         match goal.op {
@@ -449,9 +454,13 @@ impl<'p> Machine<'p> {
 
     #[inline]
     pub(super) fn mark(&self) -> Mark {
-        let [heap, trail, log, suspended] =
-            [self.heap.len(), self.trail.len(), self.log.len(), self.suspended.len()].map(|length| length as u32);
-        Mark { heap, trail, log, suspended, tally: self.tally }
+        Mark {
+            heap: self.heap.len() as u32,
+            trail: self.trail.len() as u32,
+            log: self.log.len() as u32,
+            suspended: self.suspended.len() as u32,
+            tally: self.tally,
+        }
     }
 
     #[inline]

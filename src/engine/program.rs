@@ -15,6 +15,7 @@ use crate::term::{Ctor, Name, Signature, Sort, Var};
 pub type Slot = u32;
 
 #[derive(Clone, Copy, Debug)]
+#[repr(u8)]
 pub enum Pattern {
     /// The first occurrence of a variable; the word is an unknown of its sort.
     First(Slot, Word),
@@ -34,6 +35,8 @@ pub struct NodePattern {
     pub args: u32,
     pub arity: u16,
     pub has_binders: bool,
+    /// All its arguments are first occurrences, so matching only copies them.
+    pub is_flat: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,6 +61,7 @@ pub struct GoalCode {
 }
 
 #[derive(Clone, Copy, Debug)]
+#[repr(u8)]
 pub enum Instruction {
     Goal(GoalCode),
     /// A function clause's conditions hold: drop the later clauses. The slot says which choice.

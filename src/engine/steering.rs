@@ -138,6 +138,7 @@ impl Machine<'_> {
         share
     }
 
+    #[inline(never)]
     pub(super) fn call_at_random(&mut self, code: &PredCode, rules: Range<u32>, mut goal: Goal) -> bool {
         let program = self.program;
         let positions = code.subject.iter().chain(&code.alternates);
@@ -188,6 +189,7 @@ impl Machine<'_> {
     }
 
     /// Draws one of the alternatives at `cells`, and moves it out of the way of the next draw.
+    #[inline(never)]
     pub(super) fn apply_at_random(&mut self, cells: Range<u32>, goal: Goal) -> bool {
         let alternatives = &mut self.heap[cells.start as usize..cells.end as usize];
         let weight = |word: &Word| f32::from_bits(word.low());
@@ -199,7 +201,7 @@ impl Machine<'_> {
         let drawn = alternatives.iter().position(passes).unwrap_or(0);
         alternatives.swap(0, drawn);
         match alternatives[0].high() {
-            index if index & SHAPE == 0 => self.apply(index, &goal, None),
+            index if index & SHAPE == 0 => self.apply_alone(index, &goal),
             shape => self.plant((shape & !SHAPE) as usize, goal),
         }
     }

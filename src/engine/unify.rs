@@ -70,13 +70,25 @@ impl Machine<'_> {
         copy
     }
 
+    #[inline(always)]
     pub(super) fn add_attribute(&mut self, unknown: Word, attribute: Attribute) {
         let (old, entry) = (self.cell(unknown.high() + 1), self.heap.len() as u32);
-        self.heap.extend_from_slice(&match attribute {
-            Attribute::Avoids(name) => [Word::pair(old.low(), 0), name],
+        let cells = match attribute {
+            Attribute::Avoids(name) => [Word::pair(old.low(), self.objections(old.low()) | name.bit()), name],
             Attribute::Wakes(index) => [Word::pair(old.low(), index), Word::EMPTY],
-        });
+        };
+        self.heap.extend_from_slice(&cells);
         self.update(unknown.high() + 1, Word::pair(entry, old.high()));
+    }
+
+    /// The names whose binding the attributes from `entry` on could have something to do about.
+    #[inline(always)]
+    fn objections(&self, entry: u32) -> u32 {
+        match entry {
+            0 => 0,
+            _ if self.cell(entry + 1) == Word::EMPTY => u32::MAX,
+            _ => self.cell(entry).high(),
+        }
     }
 
     /// The attribute stored at `entry`, and the next entry or 0.
@@ -132,7 +144,7 @@ impl Machine<'_> {
     }
 
     /// Binds an unknown to a value that does not contain it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn bind(&mut self, unknown: Word, value: Word) -> bool {
         if unknown.high() < self.context.barrier {
             self.blocker = unknown;
@@ -141,14 +153,19 @@ impl Machine<'_> {
         let attributes = self.cell(unknown.high() + 1);
         if attributes.high() > 0 {
             self.reserve(unknown, -(attributes.high() as i32));
-            self.weigh(value, attributes.high());
+            if !value.is_name() {
+                self.weigh(value, attributes.high());
+            }
         }
         self.assign(unknown, value, attributes.low())
     }
 
-    #[inline]
+    #[inline(always)]
     fn assign(&mut self, unknown: Word, value: Word, mut entry: u32) -> bool {
         self.update(unknown.high(), value);
+        if value.is_name() && self.objections(entry) & value.bit() == 0 {
+            entry = 0;
+        }
         while entry != 0 {
             let attribute;
             (attribute, entry) = self.attribute(entry);
@@ -243,6 +260,15 @@ impl Machine<'_> {
 
     #[inline(always)]
     fn build(&mut self, pattern: &Pattern, frame: u32) -> Word {
+        // A branch for the common case predicts far better than a jump over all cases.
+        match *pattern {
+            Pattern::Again(slot) => self.deref(self.cell(frame + FRAME_HEADER + slot)),
+            _ => self.build_new(pattern, frame),
+        }
+    }
+
+    #[inline(never)]
+    fn build_new(&mut self, pattern: &Pattern, frame: u32) -> Word {
         match *pattern {
             Pattern::Again(slot) => self.deref(self.cell(frame + FRAME_HEADER + slot)),
             Pattern::First(slot, model) => {
@@ -316,6 +342,9 @@ impl Machine<'_> {
             Pattern::Again(slot) => self.unify(self.cell(frame + FRAME_HEADER + slot), word),
             Pattern::Node(node) => {
                 let word = self.deref(word);
+                if node.is_flat && word.same_head(node.head) {
+                    return self.match_flat(node, word, frame);
+                }
                 (word.same_head(node.head) || word.is_unknown()) && self.match_node(node, word, frame, keeps_names)
             }
             _ => {
@@ -323,6 +352,16 @@ impl Machine<'_> {
                 self.unify(own, word)
             }
         }
+    }
+
+    #[inline(always)]
+    fn match_flat(&mut self, node: NodePattern, word: Word, frame: u32) -> bool {
+        for (at, pattern) in (word.high() + 1..).zip(self.program.args_of(node)) {
+            if let Pattern::First(slot, _) = *pattern {
+                self.put(frame + FRAME_HEADER + slot, self.cell(at));
+            }
+        }
+        true
     }
 
     fn match_node(&mut self, node: NodePattern, mut word: Word, frame: u32, keeps_names: bool) -> bool {

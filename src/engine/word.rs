@@ -144,12 +144,18 @@ impl Word {
         (self.0 & TAG == SMALL).then_some(self.0 as i64 >> 3)
     }
 
+    /// A name's place in a set of 32 bits.
+    #[inline]
+    pub fn bit(self) -> u32 {
+        1 << (self.high().wrapping_add(self.spelling() * 7) % 32)
+    }
+
     /// The summary of anything but a node.
     #[inline]
     pub fn leaf_summary(self) -> Summary {
         match self.0 & TAG {
             UNKNOWN => Summary(self.0 >> 3 & 0b11111),
-            NAME => Summary(1 << 32 << (self.high().wrapping_add(self.spelling() * 7) % 32)),
+            NAME => Summary(u64::from(self.bit()) << 32),
             _ => Summary(0),
         }
     }
