@@ -22,7 +22,7 @@ fn its_rule_and_theorem_are_shipped() {
 
 #[test]
 fn its_output_is_what_the_command_prints() {
-    let session = blocks("console").remove(0);
-    let (command, output) = session.strip_prefix("$ derivant ").unwrap().split_once('\n').unwrap();
+    let transcript = blocks("console").remove(0);
+    let (command, output) = transcript.strip_prefix("$ derivant ").unwrap().split_once('\n').unwrap();
     assert_has(&derivant(&command.split(' ').collect::<Vec<_>>()).out, &output.split("…\n").collect::<Vec<_>>());
 }
