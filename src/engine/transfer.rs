@@ -1,5 +1,7 @@
 //! Moves terms and derivations into and out of the machine.
 
+use rustc_hash::FxHashMap;
+
 use super::machine::{Machine, Next};
 use super::program::Trace;
 use super::purpose::{Limits, Purpose};
@@ -16,6 +18,20 @@ const MAX_EXPORTED_NODES: u32 = 2_000_000;
 fn mix(hash: u64, value: u64) -> u64 {
     let product = u128::from(hash ^ 0x243F_6A88_85A3_08D3) * u128::from(value ^ 0x1319_8A2E_0370_7344 | 1 << 63);
     (product as u64 ^ (product >> 64) as u64).wrapping_add(value.rotate_left(17))
+}
+
+/// The nodes of a derivation have most of their terms in common, so each is exported once.
+struct Export {
+    /// How many more nodes there may be, counting a shared one each time.
+    allowance: u32,
+    /// Each word's term, and the allowance that it takes. `None` where sharing is not worth a table.
+    shared: Option<FxHashMap<Word, (Term, u32)>>,
+}
+
+impl Export {
+    fn unshared() -> Export {
+        Export { allowance: MAX_EXPORTED_NODES, shared: None }
+    }
 }
 
 struct Import<'t> {
@@ -50,8 +66,8 @@ impl Machine<'_> {
     }
 
     pub(super) fn export_args(&self, address: u32, count: u32) -> Option<Vec<Term>> {
-        let mut allowance = MAX_EXPORTED_NODES;
-        (address..address + count).map(|at| self.export_word(self.cell(at), 0, &mut allowance)).collect()
+        let mut export = Export::unshared();
+        (address..address + count).map(|at| self.export_word(self.cell(at), 0, &mut export)).collect()
     }
 
     fn import_term<'t>(&mut self, term: &'t Term, sort: Sort, import: &mut Import<'t>) -> Word {
@@ -94,15 +110,29 @@ impl Machine<'_> {
     /// The values of `vars`; `None` if they are unreasonably large. An unknown becomes a variable
     /// whose number is its address.
     pub fn export(&mut self, frame: Frame, vars: &[Var]) -> Option<Vec<Term>> {
-        let mut allowance = MAX_EXPORTED_NODES;
-        let terms = vars.iter().map(|&var| self.export_word(self.value(frame, var), 0, &mut allowance)).collect();
-        self.work += u64::from(MAX_EXPORTED_NODES - allowance);
+        let mut export = Export::unshared();
+        let terms = vars.iter().map(|&var| self.export_word(self.value(frame, var), 0, &mut export)).collect();
+        self.work += u64::from(MAX_EXPORTED_NODES - export.allowance);
         terms
     }
 
-    fn export_word(&self, word: Word, depth: u32, allowance: &mut u32) -> Option<Term> {
+    fn export_word(&self, word: Word, depth: u32, export: &mut Export) -> Option<Term> {
         let word = self.deref(word);
-        *allowance = allowance.checked_sub(1).filter(|_| depth < MAX_DEPTH)?;
+
+        if let Some((term, nodes)) = export.shared.as_ref().and_then(|shared| shared.get(&word)) {
+            export.allowance = export.allowance.checked_sub(*nodes)?;
+            return Some(term.clone());
+        }
+        let before = export.allowance;
+        let term = self.export_new(word, depth, export)?;
+        if let Some(shared) = &mut export.shared {
+            shared.insert(word, (term.clone(), before - export.allowance));
+        }
+        Some(term)
+    }
+
+    fn export_new(&self, word: Word, depth: u32, export: &mut Export) -> Option<Term> {
+        export.allowance = export.allowance.checked_sub(1).filter(|_| depth < MAX_DEPTH)?;
         Some(if word.is_unknown() {
             Term::Var(Var(word.high()))
         } else if word.is_name() {
@@ -111,7 +141,7 @@ impl Machine<'_> {
         } else if word.is_node() {
             let mut args = Vec::with_capacity(self.arg_cells(word).len());
             for at in self.arg_cells(word) {
-                args.push(self.export_word(self.cell(at), depth + 1, allowance)?);
+                args.push(self.export_word(self.cell(at), depth + 1, export)?);
             }
             Term::node(word.ctor(), args)
         } else {
@@ -215,10 +245,14 @@ impl Machine<'_> {
             children[if step.parent == Lineage::NO_PARENT { root } else { step.parent as usize }].push(index);
         }
         children.iter_mut().for_each(|siblings| siblings.sort_by_key(|&index| self.log[index].site));
-        self.forest(&children, root, &mut MAX_EXPORTED_NODES.saturating_mul(4))
+        self.forest(
+            &children,
+            root,
+            &mut Export { allowance: 4 * MAX_EXPORTED_NODES, shared: Some(FxHashMap::default()) },
+        )
     }
 
-    fn forest(&self, children: &[Vec<usize>], parent: usize, allowance: &mut u32) -> Option<Vec<Derivation>> {
+    fn forest(&self, children: &[Vec<usize>], parent: usize, export: &mut Export) -> Option<Vec<Derivation>> {
         let (mut trees, mut pending) = (Vec::new(), children[parent].iter().rev().copied().collect::<Vec<_>>());
         while let Some(index) = pending.pop() {
             let step = self.log[index];
@@ -226,9 +260,8 @@ impl Machine<'_> {
                 Trace::Transparent => pending.extend(children[index].iter().rev()),
                 Trace::Node(rule) => {
                     let rule = self.program.calculus.rule(rule);
-                    let args = (step.args..)
-                        .take(rule.conclusion.len())
-                        .map(|at| self.export_word(self.cell(at), 0, allowance));
+                    let args =
+                        (step.args..).take(rule.conclusion.len()).map(|at| self.export_word(self.cell(at), 0, export));
                     let args = args.collect::<Option<Vec<Term>>>()?;
                     if let Some(theory) = self.program.calculus.theory(rule.pred) {
                         trees.push(self.derive_equation(theory, &args)?);
@@ -238,7 +271,7 @@ impl Machine<'_> {
                         rule: rule.name.clone(),
                         judgment: rule.pred,
                         args,
-                        premises: self.forest(children, index, allowance)?,
+                        premises: self.forest(children, index, export)?,
                     });
                 }
                 Trace::Clause(_) | Trace::Frame | Trace::Hidden => {}
