@@ -76,9 +76,11 @@ impl Language {
         self.templates.insert(pred, (template, module));
     }
 
+    /// ```text
     ///                  s --> s'    s' -->* s''        s --> s'    s' -->* s''
     ///   --------       -----------------------        -----------------------
     ///   s -->* s             s -->* s''                     s -->+ s''
+    /// ```
     fn declare_closures(&mut self, module: ModuleId, step: Pred, template: &Template) {
         let predicate = self.calculus.predicate(step).clone();
         let Some(state) = predicate.state_positions() else { return };

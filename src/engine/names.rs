@@ -105,9 +105,11 @@ impl<'p> Machine<'p> {
         Some(self.seal(copy))
     }
 
+    /// ```text
     ///   b # \a. s    (a b)·s = t
     ///   ------------------------
     ///        \a. s = \b. t
+    /// ```
     pub(super) fn unify_binders(&mut self, a: Word, b: Word) -> bool {
         let binders = &self.info(a).binders;
         self.expose_binders(a);

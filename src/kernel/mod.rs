@@ -133,9 +133,11 @@ fn decide<'c>(
     search.prove(claims, &values, evidence)
 }
 
+/// ```text
 ///   J1 … Jn are the children    the side conditions hold    the new names are new
 ///   -----------------------------------------------------------------------------
 ///                  J is an instance of the rule's conclusion
+/// ```
 fn check_node(calculus: &Calculus, node: &Derivation, fuel: u64) -> Result<(), Fault> {
     let judgment = calculus.predicate(node.judgment);
     let rule = calculus.rules_of(node.judgment).find(|rule| rule.name == node.rule);

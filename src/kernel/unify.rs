@@ -155,9 +155,11 @@ impl<'c> Store<'c> {
         left.iter().zip(right).all(|(a, b)| self.unify(a, b, postponed))
     }
 
+    /// ```text
     ///   \a. s  is the same term as  \b. s'      s' = t
     ///   ----------------------------------------------
     ///                  \a. s = \b. t
+    /// ```
     fn unify_nodes(&mut self, a: Arc<Node>, b: Arc<Node>, postponed: &mut Vec<[Term; 2]>) -> bool {
         let info = self.signature.ctor(a.ctor);
         let binders = |node: &Node| -> Vec<Term> {

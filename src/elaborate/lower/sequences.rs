@@ -150,9 +150,11 @@ impl Lowering<'_> {
         Ok(whole)
     }
 
+    /// ```text
     ///                             premises    walk(constants, rest…)
     ///   ----------------------    ----------------------------------
     ///   walk(constants, nil…)      walk(constants, (item : rest)…)
+    /// ```
     fn define_walk(
         &mut self,
         constants: &[Term],
